@@ -114,10 +114,7 @@ async function typeErrors(name, source, { lib, types, files = [] }) {
     `${name}.json`,
   ];
   const { stdout, stderr } = await execute(tsc, { cwd });
-  // drizzle-orm's own declarations name databases whose drivers are not installed.
-  return (stdout + stderr)
-    .split("\n")
-    .filter((line) => /^\S/.test(line) && !/^\S+\/drizzle-orm\//.test(line));
+  return (stdout + stderr).split("\n").filter((line) => /^\S/.test(line));
 }
 
 test("the Worker's declarations compile in a strict project, and catch a mistake", async () => {
@@ -150,9 +147,9 @@ test("the browser's entries pull in no server code", async () => {
   });
   const inputs = Object.keys(metafile.inputs);
   expect(inputs).toContainEqual(expect.stringContaining("portico-auth/dist/client-sdk/client.js"));
-  expect(inputs.filter((path) => /dist\/worker\/|\/(hono|drizzle-orm|jose)\//.test(path))).toEqual(
-    [],
-  );
+  expect(
+    inputs.filter((path) => /dist\/worker\/|\/(hono|sql-template-tag|jose)\//.test(path)),
+  ).toEqual([]);
 });
 
 test("Node itself can import every entry", async () => {

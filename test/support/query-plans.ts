@@ -4,7 +4,7 @@ import { env } from "cloudflare:workers";
 const HARMLESS_SCAN =
   /^SCAN (sites|social_apps|social_app_sites|CONSTANT ROW|\(subquery|.*VIRTUAL TABLE)/;
 /** A page of a list, and the check for migrations, stop early. */
-const STOPS_EARLY = /order by rowid desc limit \?$|where 0 and /;
+const STOPS_EARLY = /order by rowid desc limit \?$|limit 0$/;
 
 const checked = new Set<string>();
 

@@ -5,6 +5,7 @@ import { EmailAddress } from "../models/email-address.ts";
 import { MAX_ADDRESSES } from "../providers/profile.ts";
 import { addUnverified, hasPrimary, makePrimary, removeAddress } from "../storage/addresses.ts";
 import { requireSession, revokeOpenedBy } from "../storage/sessions.ts";
+import { requireThat } from "../storage/sql.ts";
 import type { WireAddress } from "../wire.ts";
 import type { Session } from "./caller.ts";
 import { findUserVerification, reissueCode, startUserVerification } from "./email-codes.ts";
@@ -49,7 +50,7 @@ export async function addAddress(ctx: AuthContext, session: Session, email: stri
   if (stored.length >= MAX_ADDRESSES)
     throw new AuthError("max_email_addresses", { param: "email" });
   if (ctx.config.canVerify) await startUserVerification(ctx, session, email, "verify_email");
-  else await ctx.db.idempotentBatch(addUnverified(ctx.db, id, email));
+  else await ctx.db.idempotentBatch(addUnverified(id, email));
 }
 
 /** By default for the address that is waiting for a code, else the primary one. */
@@ -83,10 +84,7 @@ export async function changePrimary(
     throw new AuthError("unverified_primary_email", { param: "email" });
   }
   requireRecentSignIn(ctx, session);
-  await db.idempotentBatch([
-    requireSession(db, session.id),
-    ...makePrimary(db, session.user.id, email),
-  ]);
+  await db.idempotentBatch([requireSession(session.id), ...makePrimary(session.user.id, email)]);
   ctx.log("email_made_primary", { user: session.user.id });
   await sendNotice(ctx, session, "primary_changed", email);
 }
@@ -100,7 +98,7 @@ export async function deleteAddress(
   const { id } = session.user;
   const { stored, listed } = await readAddresses(ctx, id);
   const address = pick(listed, email);
-  const removal = removeAddress(db, id, email);
+  const removal = removeAddress(id, email);
   if (!stored.includes(address)) {
     await db.idempotentBatch(removal);
     return;
@@ -112,11 +110,11 @@ export async function deleteAddress(
   requireRecentSignIn(ctx, session);
   // Again in the transaction, since another request may have made this one primary meanwhile.
   const hadPrimary = stored.some(({ primary }) => primary);
-  const keepsPrimary = hadPrimary ? [db.requireThat(hasPrimary(id, { orNone }))] : [];
+  const keepsPrimary = hadPrimary ? [requireThat(hasPrimary(id, { orNone }))] : [];
   await removeWayIn(
     ctx,
     session,
-    [...removal, ...keepsPrimary, ...revokeOpenedBy(db, session, { email })],
+    [...removal, ...keepsPrimary, ...revokeOpenedBy(session, { email })],
     refusal,
   );
   ctx.log("email_removed", { user: id });

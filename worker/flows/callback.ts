@@ -13,8 +13,8 @@ import {
 } from "../storage/attempts.ts";
 import { type Credential, createCredential } from "../storage/credentials.ts";
 import { admissibleUser } from "../storage/identities.ts";
-import type { LoginAttemptRow } from "../storage/schema.ts";
 import { type FoundState, findState, recentStates } from "../storage/states.ts";
+import type { LoginAttemptRow } from "../storage/tables.ts";
 import { sha256 } from "../support/encoding.ts";
 import { withoutTrailingSlash } from "../support/urls.ts";
 import { findSession, identify } from "./caller.ts";
@@ -97,7 +97,7 @@ export async function finishCallback(
   } catch (thrown) {
     const error = toAuthError(thrown);
     // Only spares a repeated callback its wait, so a failure here changes nothing.
-    await ctx.db.run(recordFailure(ctx.db, claim.attempt.id, error.code)).catch(() => {});
+    await ctx.db.run(recordFailure(claim.attempt.id, error.code)).catch(() => {});
     throw afterSpending(error);
   }
 }
@@ -125,7 +125,7 @@ async function carryOut(
     const owner = attempt.holder && (await findSession(ctx, attempt.holder));
     const isRotating = owner && state.process === "reauthenticate";
     const outcome = isRotating ? { userId: admissibleUser(owner.user.id) } : {};
-    const alongside = [recordOutcome(ctx.db, attemptId, outcome)];
+    const alongside = [recordOutcome(attemptId, outcome)];
     return applyToSession(ctx, owner, { login, startedAt, alongside, issued: session });
   }
   const pending = await createCredential("pending", attempt.seed);
@@ -150,7 +150,7 @@ async function repeatOutcome(
   if (row.error) throw afterSpending(new AuthError(row.error, { detail: "A repeated callback" }));
   ctx.log("callback_repeated", { provider: attempt.app.providerId || attempt.app.provider });
   if (handoff) {
-    await ctx.db.idempotentBatch([renewHandoff(ctx.db, row.id)]);
+    await ctx.db.idempotentBatch([renewHandoff(row.id)]);
     return handoff;
   }
 
@@ -172,7 +172,7 @@ async function waitForOutcome(
   }
   for (const milliseconds of WAITS_MILLISECONDS) {
     await scheduler.wait(milliseconds);
-    const [row] = await ctx.db.run(selectAttempt(ctx.db, claimed.id));
+    const [row] = await ctx.db.run(selectAttempt(claimed.id));
     if (row && isSettled(row)) return row;
   }
   throw new AuthError("temporarily_unavailable", { detail: "The first callback is still running" });

@@ -1,10 +1,10 @@
-import type { BatchResponse } from "drizzle-orm/batch";
 import type { AuthContext } from "../context.ts";
 import { User } from "../models/user.ts";
 import type { Credential, CredentialName } from "../storage/credentials.ts";
+import type { Results } from "../storage/database.ts";
 import { selectPendingLogin } from "../storage/pending-logins.ts";
-import type { PendingLoginRow, Prompt, VerificationRow } from "../storage/schema.ts";
 import { type SessionResult, selectSession, touchSession } from "../storage/sessions.ts";
+import type { PendingLoginRow, Prompt, VerificationRow } from "../storage/tables.ts";
 import type { WireAccount, WireMethod } from "../wire.ts";
 
 export interface Session {
@@ -61,10 +61,7 @@ export async function identify(
 ): Promise<Caller> {
   const { db } = ctx;
   if (credential?.kind === "pending") {
-    return pendingCaller(
-      credential,
-      await db.idempotentBatch(selectPendingLogin(db, credential.hash)),
-    );
+    return pendingCaller(credential, await db.idempotentBatch(selectPendingLogin(credential.hash)));
   }
   if (credential?.kind !== "session") return { status: "gone" };
 
@@ -76,7 +73,7 @@ export async function identify(
   if (allowStale && !row) return identify(ctx, credential);
   const seconds = Math.min(TOUCH_SECONDS, ctx.config.sessionIdleTimeout / 10);
   if (row && Date.now() - row.lastSeenAt.getTime() > seconds * 1000) {
-    await ctx.inBackground(db.run(touchSession(db, row.id)));
+    await ctx.inBackground(db.run(touchSession(row.id)));
   }
   return signedInCaller(credential, rows);
 }
@@ -100,7 +97,7 @@ function toSession({
   return {
     id,
     user: User.fromRow(user) as Session["user"],
-    isEmailVerified: isEmailVerified === 1,
+    isEmailVerified,
     methods,
     createdAt,
     expiresAt,
@@ -115,7 +112,7 @@ export function signedInCaller(credential: Credential, [row]: SessionResult[]): 
 
 export function pendingCaller(
   credential: Credential,
-  [[pending], [verification]]: BatchResponse<ReturnType<typeof selectPendingLogin>>,
+  [[pending], [verification]]: Results<ReturnType<typeof selectPendingLogin>>,
 ): Caller {
   if (!pending) return { status: "gone" };
   // Running out of guesses ends the login.

@@ -2,8 +2,8 @@ import type { AuthContext } from "../context.ts";
 import { AuthError } from "../errors.ts";
 import type { SocialLogin } from "../models/social-login.ts";
 import type { Credential } from "../storage/credentials.ts";
-import type { Statement } from "../storage/database.ts";
 import { requireSession } from "../storage/sessions.ts";
+import type { Statement } from "../storage/sql.ts";
 import type { Session } from "./caller.ts";
 import { sendNotice } from "./notices.ts";
 import { reauthenticateByProvider, requireRecentSignIn } from "./reauthenticate.ts";
@@ -24,7 +24,7 @@ export async function connect(
   await login.lookup(ctx);
   await consultOperator(ctx, login);
   if (login.isExisting && login.user.id !== session.user.id) throw new AuthError("connected_other");
-  const preconditions = [requireSession(ctx.db, session.id), ...alongside];
+  const preconditions = [requireSession(session.id), ...alongside];
   if (await login.connectWith(ctx, session.user, preconditions)) {
     await sendNotice(ctx, session, "connected", login.provider?.name);
   }

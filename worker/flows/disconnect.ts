@@ -6,8 +6,8 @@ import { SocialToken } from "../models/social-token.ts";
 import { protocolOf } from "../protocols/registry.ts";
 import type { Identity } from "../storage/identities.ts";
 import { removeRow } from "../storage/records.ts";
-import { socialAccounts } from "../storage/schema.ts";
 import { revokeOpenedBy } from "../storage/sessions.ts";
+import { socialAccounts } from "../storage/tables.ts";
 import { selectScopes } from "../storage/tokens.ts";
 import type { WireConnection } from "../wire.ts";
 import type { Session } from "./caller.ts";
@@ -18,7 +18,7 @@ import { removeWayIn } from "./ways-in.ts";
 export async function listConnections(ctx: AuthContext, userId: string): Promise<WireConnection[]> {
   const [accounts, grants] = await Promise.all([
     SocialAccount.find(ctx, { userId }),
-    ctx.db.run(selectScopes(ctx.db, userId)),
+    ctx.db.run(selectScopes(userId)),
   ]);
   return Promise.all(
     accounts.map(async (account) => {
@@ -55,8 +55,8 @@ export async function disconnect(
   const { provider } = await describeAccount(ctx, account);
   const tokens = await tokensToRevoke(ctx, [account]);
   await removeWayIn(ctx, session, [
-    removeRow(ctx.db, socialAccounts, account.id),
-    ...revokeOpenedBy(ctx.db, session, { provider: account.provider, uid: account.uid }),
+    removeRow(socialAccounts, account.id),
+    ...revokeOpenedBy(session, { provider: account.provider, uid: account.uid }),
   ]);
 
   await account.announceRemoval(ctx);

@@ -4,9 +4,10 @@ import { deliver } from "../mail/deliver.ts";
 import { codeMessage, noAccountMessage } from "../mail/messages.ts";
 import type { User } from "../models/user.ts";
 import type { MailMessage } from "../options.ts";
-import type { Statement } from "../storage/database.ts";
 import { admissibleUser, ownerOfAddress, selectUserId } from "../storage/identities.ts";
-import type { CodePurpose, VerificationRow } from "../storage/schema.ts";
+import type { Statement } from "../storage/sql.ts";
+import { requireRow } from "../storage/sql.ts";
+import type { CodePurpose, VerificationRow } from "../storage/tables.ts";
 import {
   deleteUserVerification,
   insertVerification,
@@ -75,7 +76,7 @@ export async function startVerification(
   issued: IssuedCode,
   statements: Statement[],
 ): Promise<void> {
-  await storeAndMail(ctx, issued, [...statements, insertVerification(ctx.db, issued.row)]);
+  await storeAndMail(ctx, issued, [...statements, insertVerification(issued.row)]);
 }
 
 /**
@@ -95,8 +96,8 @@ export async function startVerificationOrDefer(
     if (error.code === "mail_failed") return;
     // No code matches it, or logins past the mail limit would each bring free guesses.
     const unsent = { ...issued.row, codeHash: "unsent", sent: false };
-    const insertion = insertVerification(ctx.db, unsent);
-    await ctx.db.commit([...statements, insertion], selectUnchangedVerification(ctx.db, unsent));
+    const insertion = insertVerification(unsent);
+    await ctx.db.commit([...statements, insertion], selectUnchangedVerification(unsent));
   }
 }
 
@@ -110,7 +111,7 @@ export async function startUserVerification(
   // A code that lifts one session's rights goes by that session's id, and is good nowhere else.
   const holder = { userId, ...(purpose === "reauthenticate" && { id }) };
   const issued = await newVerification(ctx, holder, email, purpose);
-  await startVerification(ctx, issued, [deleteUserVerification(ctx.db, userId, purpose)]);
+  await startVerification(ctx, issued, [deleteUserVerification(userId, purpose)]);
 }
 
 export async function findUserVerification(
@@ -118,7 +119,7 @@ export async function findUserVerification(
   userId: string,
   purpose: CodePurpose,
 ): Promise<VerificationRow | undefined> {
-  return (await ctx.db.run(selectUserVerification(ctx.db, userId, purpose)))[0];
+  return (await ctx.db.run(selectUserVerification(userId, purpose)))[0];
 }
 
 /**
@@ -147,18 +148,16 @@ export async function reissueCode(
     codeExpiresAt,
   });
   await storeAndMail(ctx, issued, [
-    ctx.db.require(selectUnchangedVerification(ctx.db, current)),
+    requireRow(selectUnchangedVerification(current)),
     ...statements,
-    updateVerification(ctx.db, current, issued.row),
+    updateVerification(current, issued.row),
   ]);
 }
 
 /** Every address gets one message, so neither timing nor a failure tells who has an account. */
 async function composeMessage(ctx: AuthContext, { row, code }: IssuedCode): Promise<MailMessage> {
   if (row.purpose === "login") {
-    const [owner] = await ctx.db.run(
-      selectUserId(ctx.db, admissibleUser(ownerOfAddress(row.email))),
-    );
+    const [owner] = await ctx.db.run(selectUserId(admissibleUser(ownerOfAddress(row.email))));
     if (!owner) return noAccountMessage(ctx, row.email);
   }
   return codeMessage(ctx, row.email, row.purpose, code);
@@ -176,7 +175,7 @@ async function storeAndMail(
   const recipient = row.purpose === "reauthenticate" ? `reauthenticate ${row.email}` : row.email;
   const allowance = await takeMailAllowance(ctx, recipient);
   try {
-    await db.commit([...statements, ...allowance], selectUnchangedVerification(db, row));
+    await db.commit([...statements, ...allowance], selectUnchangedVerification(row));
   } catch (error) {
     throw hasCode(error, "rate_limited") ? await mailRefusal(ctx, recipient) : error;
   }
@@ -185,8 +184,8 @@ async function storeAndMail(
   } catch (error) {
     await db
       .idempotentBatch([
-        updateVerification(db, row, { sent: false }),
-        ...(await liftMailCooldown(ctx, recipient)),
+        updateVerification(row, { sent: false }),
+        await liftMailCooldown(recipient),
       ])
       .catch((failure) => ctx.logFailure("code_not_marked_unsent", toAuthError(failure)));
     throw error;
@@ -206,7 +205,7 @@ export async function checkCode(
     throw new AuthError("invalid_or_expired_key", { param });
   }
   const hashes = await ctx.keyring.signatures("email-code", hashInput(verification, code));
-  const [row] = await ctx.db.run(spendGuess(ctx.db, verification.id, hashes));
+  const [row] = await ctx.db.run(spendGuess(verification.id, hashes));
   if (!row) throw new AuthError("no_pending_login");
   if (!hashes.includes(row.codeHash)) throw new AuthError("incorrect_code", { param });
   return row;

@@ -1,13 +1,13 @@
-import { sql } from "drizzle-orm";
 import type { AuthContext } from "../context.ts";
 import { AuthError, hasCode } from "../errors.ts";
 import { SocialLogin } from "../models/social-login.ts";
 import { handoffStatements, recordOutcome } from "../storage/attempts.ts";
 import { type Credential, createCredential, parseCredential } from "../storage/credentials.ts";
-import type { Statement } from "../storage/database.ts";
 import { admissibleUser } from "../storage/identities.ts";
 import { selectPendingLogin, setPendingToken } from "../storage/pending-logins.ts";
 import { selectSession, supersede } from "../storage/sessions.ts";
+import type { Statement } from "../storage/sql.ts";
+import { sql } from "../storage/sql.ts";
 import { sha256 } from "../support/encoding.ts";
 import { type Caller, identify, pendingCaller, signedInCaller } from "./caller.ts";
 import { applyToSession } from "./connect.ts";
@@ -28,7 +28,7 @@ export async function holdForExchange(
 ): Promise<void> {
   const text = JSON.stringify(serializeForStorage(ctx, login));
   const sealedLogin = await ctx.keyring.seal("handoff", attemptId, text);
-  await ctx.db.idempotentBatch([recordOutcome(ctx.db, attemptId, { sealedLogin })]);
+  await ctx.db.idempotentBatch([recordOutcome(attemptId, { sealedLogin })]);
 }
 
 /**
@@ -47,18 +47,18 @@ export async function exchangeHandoff(
 
   const session = await createCredential("session");
   const pending = await createCredential("pending");
-  const handoff = handoffStatements(db, code.hash, await sha256(input.verifier));
+  const handoff = handoffStatements(code.hash, await sha256(input.verifier));
   const userId = admissibleUser(handoff.userId);
   const successor = sql`(case when ${userId} is not null then ${session.hash}
     when ${handoff.pendingId} is not null then ${pending.hash} end)`;
   const results = await db.idempotentBatch([
     handoff.selectWaiting,
     handoff.spendLogin,
-    ...supersede(db, current, successor),
+    ...supersede(current, successor),
     ...sessionStatements(ctx, session, userId, handoff.methods),
-    setPendingToken(db, handoff.pendingId, pending.hash),
+    setPendingToken(handoff.pendingId, pending.hash),
     selectSession(ctx, session),
-    ...selectPendingLogin(db, pending.hash),
+    ...selectPendingLogin(pending.hash),
   ]);
 
   const [waiting] = results[0];

@@ -3,7 +3,8 @@ import { AuthError } from "../errors.ts";
 import type { Identity } from "../storage/identities.ts";
 import { selectLinks } from "../storage/pending-logins.ts";
 import { removeRow, selectRow } from "../storage/records.ts";
-import { type PendingLoginRow, pendingLogins } from "../storage/schema.ts";
+import { requireRow } from "../storage/sql.ts";
+import { type PendingLoginRow, pendingLogins } from "../storage/tables.ts";
 import type { Session } from "./caller.ts";
 import { connect } from "./connect.ts";
 import { forgetStashedLogin, restoreLogin } from "./pending-login.ts";
@@ -19,7 +20,7 @@ async function findLink(
   session: Session,
   identity: Identity,
 ): Promise<PendingLoginRow> {
-  const link = (await ctx.db.run(selectLinks(ctx.db, session.id))).find(
+  const link = (await ctx.db.run(selectLinks(session.id))).find(
     ({ prompt }) =>
       prompt?.account.provider.id === identity.provider && prompt.account.uid === identity.uid,
   );
@@ -32,14 +33,13 @@ export async function confirmLink(
   session: Session,
   identity: Identity,
 ): Promise<void> {
-  const { db } = ctx;
   const link = await findLink(ctx, session, identity);
   requireRecentSignIn(ctx, session);
   const login = await restoreLogin(ctx, link);
   login.state.process = "connect";
   await connect(ctx, session, login, [
-    db.require(selectRow(db, pendingLogins, link.id)),
-    removeRow(db, pendingLogins, link.id),
+    requireRow(selectRow(pendingLogins, link.id)),
+    removeRow(pendingLogins, link.id),
   ]);
   await forgetStashedLogin(ctx, link);
 }
@@ -50,6 +50,6 @@ export async function dismissLink(
   identity: Identity,
 ): Promise<void> {
   const link = await findLink(ctx, session, identity);
-  await ctx.db.idempotentBatch([removeRow(ctx.db, pendingLogins, link.id)]);
+  await ctx.db.idempotentBatch([removeRow(pendingLogins, link.id)]);
   await forgetStashedLogin(ctx, link);
 }

@@ -3,8 +3,8 @@ import { AuthError, hasCode } from "../errors.ts";
 import { type Credential, createCredential } from "../storage/credentials.ts";
 import { admissibleUser, ownerOfAddress, requireUser } from "../storage/identities.ts";
 import { writeRow } from "../storage/records.ts";
-import { pendingLogins } from "../storage/schema.ts";
 import { supersede } from "../storage/sessions.ts";
+import { pendingLogins } from "../storage/tables.ts";
 import { consumeVerification } from "../storage/verifications.ts";
 import { randomText } from "../support/encoding.ts";
 import { type Caller, type CodeCaller, credentialOf, type SignedInCaller } from "./caller.ts";
@@ -31,8 +31,8 @@ export async function requestLoginCode(
   const issued = await newVerification(ctx, { pendingId: row.id }, email, "login");
   try {
     await startVerification(ctx, issued, [
-      ...supersede(ctx.db, credentialOf(caller), credential.hash),
-      ...writeRow(ctx.db, pendingLogins, row, true),
+      ...supersede(credentialOf(caller), credential.hash),
+      ...writeRow(pendingLogins, row, true),
     ]);
   } catch (error) {
     // The caller's old credential is gone by now. The new one reports the unsent code.
@@ -58,7 +58,6 @@ export async function confirmLoginCode(
   caller: Caller,
   code: string,
 ): Promise<SignedInCaller> {
-  const { db } = ctx;
   const { verification, credential } = requireCodeCaller(ctx, caller);
   const proof = await checkCode(ctx, verification, code);
   // Asked only now: the address may have been removed, or its user deactivated, since the mail.
@@ -70,7 +69,7 @@ export async function confirmLoginCode(
       { method: "code", at: now(), email: proof.email },
       {
         replaces: credential,
-        preconditions: [requireUser(db, userId), ...consumeVerification(db, proof)],
+        preconditions: [requireUser(userId), ...consumeVerification(proof)],
       },
     );
   } catch (error) {

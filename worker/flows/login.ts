@@ -5,8 +5,8 @@ import { refreshStatements, writeLogin } from "../models/login-writes.ts";
 import type { Matches } from "../models/matches.ts";
 import type { SocialLogin } from "../models/social-login.ts";
 import { recordOutcome } from "../storage/attempts.ts";
-import type { Statement } from "../storage/database.ts";
 import { admissibleUser, ownerOf, requireUser } from "../storage/identities.ts";
+import type { Statement } from "../storage/sql.ts";
 import { normalizeEmail } from "../support/email.ts";
 import { sendNotice } from "./notices.ts";
 import { isVerified, parkLogin } from "./pending-login.ts";
@@ -83,7 +83,7 @@ async function connectAndSignIn(
 ): Promise<void> {
   try {
     await writeLogin(ctx, login, [], (id) => [
-      requireUser(ctx.db, admissibleUser(id)),
+      requireUser(admissibleUser(id)),
       ...signInStatements(ctx, providerMethod(login), recipient, id),
     ]);
   } catch (error) {
@@ -157,7 +157,7 @@ export async function visitProvider(
   await consultOperator(ctx, login);
   await ctx.db.idempotentBatch([
     ...(await refreshStatements(ctx, login, admissibleUser(ownerOf(login.account)))),
-    recordOutcome(ctx.db, attemptId),
+    recordOutcome(attemptId),
   ]);
   if (login.account.id && login.user.isActive) await login.announceLink(ctx, false);
 }

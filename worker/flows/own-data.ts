@@ -3,7 +3,7 @@ import { PermissionDenied } from "../errors.ts";
 import { describePasskey, toSeconds } from "../models/descriptions.ts";
 import { SocialAccount } from "../models/social-account.ts";
 import { findRows } from "../storage/records.ts";
-import { passkeys } from "../storage/schema.ts";
+import { passkeys } from "../storage/tables.ts";
 import { listAddresses } from "./addresses.ts";
 import type { Session } from "./caller.ts";
 import { listConnections, revokeUpstream, tokensToRevoke } from "./disconnect.ts";

@@ -6,8 +6,9 @@ import { returnUrlOf, SocialLogin } from "../models/social-login.ts";
 import { recordOutcome } from "../storage/attempts.ts";
 import { type Credential, createCredential } from "../storage/credentials.ts";
 import { removeRow, selectRow, writeRow } from "../storage/records.ts";
-import { type PendingLoginRow, pendingLogins, type VerificationRow } from "../storage/schema.ts";
 import { supersede } from "../storage/sessions.ts";
+import { requireRow } from "../storage/sql.ts";
+import { type PendingLoginRow, pendingLogins, type VerificationRow } from "../storage/tables.ts";
 import { selectUnchangedVerification } from "../storage/verifications.ts";
 import { randomText } from "../support/encoding.ts";
 import type { PendingCaller } from "./caller.ts";
@@ -42,16 +43,16 @@ export async function parkLogin(
     expiresAt: new Date(expiresAt),
   };
   const statements = [
-    ...supersede(db, replaces, pending?.hash),
-    ...writeRow(db, pendingLogins, row, true),
-    ...(attemptId ? [recordOutcome(db, attemptId, { pendingId: id })] : []),
+    ...supersede(replaces, pending?.hash),
+    ...writeRow(pendingLogins, row, true),
+    ...(attemptId ? [recordOutcome(attemptId, { pendingId: id })] : []),
   ];
 
   if (emailToVerify) {
     const issued = await newVerification(ctx, { pendingId: id }, emailToVerify, "verify_email");
     await startVerificationOrDefer(ctx, issued, statements);
   } else {
-    await db.commit(statements, selectRow(db, pendingLogins, id));
+    await db.commit(statements, selectRow(pendingLogins, id));
   }
   const step = emailToVerify ? "verify_email" : "provider_signup";
   ctx.log("login_pending", { provider: login.account.provider, step });
@@ -110,13 +111,12 @@ export async function finishPendingLogin(
   proof: VerificationRow | undefined,
   finish: (login: SocialLogin, recipient: Recipient) => Promise<void>,
 ): Promise<Credential> {
-  const { db } = ctx;
   const login = await restoreLogin(ctx, pending);
   const session = await createCredential("session");
   const preconditions = [
-    db.require(selectRow(db, pendingLogins, pending.id)),
-    ...(proof ? [db.require(selectUnchangedVerification(db, proof))] : []),
-    removeRow(db, pendingLogins, pending.id),
+    requireRow(selectRow(pendingLogins, pending.id)),
+    ...(proof ? [requireRow(selectUnchangedVerification(proof))] : []),
+    removeRow(pendingLogins, pending.id),
   ];
   try {
     await finish(login, { session, replaces: credential, preconditions });

@@ -4,9 +4,9 @@ import { savedId } from "../models/relations.ts";
 import type { SocialAccount } from "../models/social-account.ts";
 import { appKeyOf, SocialToken } from "../models/social-token.ts";
 import { protocolOf } from "../protocols/registry.ts";
-import type { Statement } from "../storage/database.ts";
 import { findRows } from "../storage/records.ts";
-import { type SocialTokenRow, socialTokens } from "../storage/schema.ts";
+import type { Statement } from "../storage/sql.ts";
+import { type SocialTokenRow, socialTokens } from "../storage/tables.ts";
 import { releaseLease, selectToken, takeLease } from "../storage/tokens.ts";
 import { randomText } from "../support/encoding.ts";
 
@@ -79,7 +79,7 @@ async function renew(
   const leasedBy = randomText(12);
   let [row, token] = [firstRow, first];
   const read = async (...before: Statement[]): Promise<void> => {
-    const results = await db.idempotentBatch([...before, selectToken(db, row.id)]);
+    const results = await db.idempotentBatch([...before, selectToken(row.id)]);
     const [current] = results.at(-1) as SocialTokenRow[];
     if (!current) throw reconnect("The token was removed");
     [row, token] = [current, await SocialToken.fromRow(ctx, account, current)];
@@ -103,7 +103,7 @@ async function renew(
       hasWaited = true;
     } else {
       const leaseExpiresAt = new Date(Date.now() + LEASE_SECONDS * 1000);
-      await read(takeLease(db, row, { leasedBy, leaseExpiresAt }));
+      await read(takeLease(row, { leasedBy, leaseExpiresAt }));
       // Once the provider has rotated the refresh token, the result must be stored.
       if (row.leasedBy === leasedBy) return ctx.uninterrupted(refresh(ctx, account, token, row));
     }
@@ -123,8 +123,8 @@ async function refresh(
   token: SocialToken,
   { id, leasedBy }: SocialTokenRow,
 ): Promise<SocialToken> {
-  const release = (changes?: Parameters<typeof releaseLease>[3]) =>
-    ctx.db.idempotentBatch([releaseLease(ctx.db, id, leasedBy ?? "", changes)]);
+  const release = (changes?: Parameters<typeof releaseLease>[2]) =>
+    ctx.db.idempotentBatch([releaseLease(id, leasedBy ?? "", changes)]);
   const fields = { provider: account.provider, user: account.userId };
   let fresh: SocialToken | undefined;
   try {

@@ -1,7 +1,7 @@
 import type { AuthContext } from "../context.ts";
 import { AuthError } from "../errors.ts";
 import { resetAllowance, selectSpentAllowance, takeAllowance } from "../storage/allowances.ts";
-import type { Statement } from "../storage/database.ts";
+import type { Statement } from "../storage/sql.ts";
 import { sha256 } from "../support/encoding.ts";
 
 const MAIL_COOLDOWN = { limit: 1, seconds: 10 };
@@ -47,22 +47,19 @@ export async function takeMailAllowance(ctx: AuthContext, email: string): Promis
   if (!rateLimits) return [];
   const recipient = await sha256(email);
   return [
-    takeAllowance(ctx.db, `mail-cooldown:${recipient}`, MAIL_COOLDOWN),
-    takeAllowance(ctx.db, `mail:${recipient}`, rateLimits.mailPerAddress),
+    takeAllowance(`mail-cooldown:${recipient}`, MAIL_COOLDOWN),
+    takeAllowance(`mail:${recipient}`, rateLimits.mailPerAddress),
   ];
 }
 
 /** The refusal for an address that has had enough mail, with the true wait. */
 export async function mailRefusal(ctx: AuthContext, email: string): Promise<AuthError> {
-  const [spent] = await ctx.db.run(selectSpentAllowance(ctx.db, `mail:${await sha256(email)}`));
+  const [spent] = await ctx.db.run(selectSpentAllowance(`mail:${await sha256(email)}`));
   const seconds = Math.ceil(((spent?.expiresAt.getTime() ?? 0) - Date.now()) / 1000);
   return new AuthError("rate_limited", { retryAfter: Math.max(MAIL_COOLDOWN.seconds, seconds) });
 }
 
-/**
- * Lets a failed send be retried at once. The longer limit still counts it.
- * A list, because a statement is a thenable: returned from an async function, it would run.
- */
-export async function liftMailCooldown(ctx: AuthContext, email: string): Promise<Statement[]> {
-  return [resetAllowance(ctx.db, `mail-cooldown:${await sha256(email)}`)];
+/** Lets a failed send be retried at once. The longer limit still counts it. */
+export async function liftMailCooldown(email: string): Promise<Statement> {
+  return resetAllowance(`mail-cooldown:${await sha256(email)}`);
 }

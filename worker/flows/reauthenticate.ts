@@ -3,9 +3,9 @@ import { AuthError } from "../errors.ts";
 import { refreshStatements } from "../models/login-writes.ts";
 import type { SocialLogin } from "../models/social-login.ts";
 import { type Credential, createCredential } from "../storage/credentials.ts";
-import type { Statement } from "../storage/database.ts";
 import { admissibleUser, ownerOf, requireUser } from "../storage/identities.ts";
 import { requireSession, rotateSession, selectSession } from "../storage/sessions.ts";
+import type { Statement } from "../storage/sql.ts";
 import { consumeVerification } from "../storage/verifications.ts";
 import type { WireMethod } from "../wire.ts";
 import type { Session } from "./caller.ts";
@@ -39,9 +39,9 @@ export async function recordReauthentication(
   ];
   await db.commit(
     [
-      requireSession(db, session.id),
+      requireSession(session.id),
       ...alongside,
-      ...rotateSession(db, session.id, { tokenHash: credential.hash, methods }),
+      ...rotateSession(session.id, { tokenHash: credential.hash, methods }),
     ],
     selectSession(ctx, credential),
   );
@@ -62,7 +62,7 @@ export async function reauthenticateByProvider(
   await consultOperator(ctx, login);
   const userId = admissibleUser(ownerOf(login.account, session.user.id));
   const statements = [
-    requireUser(ctx.db, userId),
+    requireUser(userId),
     ...(await refreshStatements(ctx, login, userId)),
     ...alongside,
   ];
@@ -93,5 +93,5 @@ export async function reauthenticateByCode(
   if (verification?.id !== session.id) throw new AuthError("no_pending_login");
   const proof = await checkCode(ctx, verification, code);
   const method: WireMethod = { method: "code", at: now(), email: proof.email };
-  return recordReauthentication(ctx, session, method, consumeVerification(ctx.db, proof));
+  return recordReauthentication(ctx, session, method, consumeVerification(proof));
 }

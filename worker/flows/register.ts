@@ -1,10 +1,9 @@
-import type { SQL } from "drizzle-orm";
 import type { AuthContext } from "../context.ts";
 import { AuthError, hasCode } from "../errors.ts";
 import { findMatches, type Matches } from "../models/matches.ts";
 import type { SocialLogin } from "../models/social-login.ts";
-import type { Statement } from "../storage/database.ts";
 import { admissibleUser } from "../storage/identities.ts";
+import type { Sql, Statement } from "../storage/sql.ts";
 import { newVerification, startVerificationOrDefer } from "./email-codes.ts";
 import { isVerified } from "./pending-login.ts";
 import {
@@ -34,7 +33,7 @@ export async function register(
   knownMatches?: Matches,
 ): Promise<void> {
   // A hook may make the user inactive, to wait for approval. They are stored, but not signed in.
-  const signIn = (userId: SQL): Statement[] =>
+  const signIn = (userId: Sql): Statement[] =>
     signInStatements(ctx, providerMethod(login), recipient, admissibleUser(userId));
   let matches = knownMatches ?? (await findMatches(ctx, login));
   for (let tries = 1; ; tries++) {

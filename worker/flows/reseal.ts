@@ -2,14 +2,14 @@ import type { AdminResealing } from "../admin-wire.ts";
 import type { AuthContext } from "../context.ts";
 import { appBinding, SEALED_APP_COLUMNS } from "../models/social-app.ts";
 import { tokenBinding } from "../models/social-token.ts";
-import type { Statement } from "../storage/database.ts";
 import { forgetDirectory } from "../storage/directory.ts";
 import {
   replaceSealed,
   selectAppsSealedWith,
   selectTokensSealedWith,
 } from "../storage/resealing.ts";
-import { socialApps, socialTokens } from "../storage/schema.ts";
+import type { Statement } from "../storage/sql.ts";
+import { socialApps, socialTokens } from "../storage/tables.ts";
 
 const TOKENS_PER_ROUND = 200;
 /** Two queries each. With the clean-up, under the free plan's 50 per invocation. */
@@ -39,10 +39,10 @@ export async function resealOldValues(ctx: AuthContext): Promise<AdminResealing>
     if (statements.length > 0) await db.idempotentBatch(statements.splice(0));
   }
 
-  for (const app of await db.run(selectAppsSealedWith(db, prefixes))) {
+  for (const app of await db.run(selectAppsSealedWith(prefixes))) {
     for (const key of SEALED_APP_COLUMNS) {
       await reseal("app-secret", appBinding(app.id, key), app[key], (after) =>
-        replaceSealed(db, socialApps, key, app, after),
+        replaceSealed(socialApps, key, app, after),
       );
     }
   }
@@ -50,16 +50,14 @@ export async function resealOldValues(ctx: AuthContext): Promise<AdminResealing>
 
   let after = "";
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const rows = await db.run(
-      selectTokensSealedWith(db, prefixes, { after, limit: TOKENS_PER_ROUND }),
-    );
+    const rows = await db.run(selectTokensSealedWith(prefixes, { after, limit: TOKENS_PER_ROUND }));
     for (const row of rows) {
       for (const [key, column] of [
         ["token", "token"],
         ["tokenSecret", "token_secret"],
       ] as const) {
         await reseal("provider-token", tokenBinding(row, row.appKey, column), row[key], (sealed) =>
-          replaceSealed(db, socialTokens, key, row, sealed),
+          replaceSealed(socialTokens, key, row, sealed),
         );
       }
       after = row.id;

@@ -25,7 +25,7 @@ export async function endSessions(
   session: Session,
   ids: string[],
 ): Promise<void> {
-  await ctx.db.idempotentBatch(revokeSessions(ctx.db, session.user.id, { ids }));
+  await ctx.db.idempotentBatch(revokeSessions(session.user.id, { ids }));
   ctx.log("sessions_revoked", { user: session.user.id });
 }
 
@@ -37,9 +37,9 @@ export async function endOtherSessions(
   const { db } = ctx;
   const credential = await createCredential("session");
   await db.idempotentBatch([
-    requireSession(db, id),
-    ...revokeSessions(db, user.id, { allBut: id }),
-    ...rotateSession(db, id, { tokenHash: credential.hash }),
+    requireSession(id),
+    ...revokeSessions(user.id, { allBut: id }),
+    ...rotateSession(id, { tokenHash: credential.hash }),
   ]);
   ctx.log("sessions_revoked", { user: user.id });
   return credential;

@@ -1,4 +1,3 @@
-import { type SQL, sql } from "drizzle-orm";
 import type { AuthContext } from "../context.ts";
 import { AuthError, PermissionDenied } from "../errors.ts";
 import { refreshStatements } from "../models/login-writes.ts";
@@ -6,9 +5,10 @@ import type { SocialLogin } from "../models/social-login.ts";
 import type { User } from "../models/user.ts";
 import { recordOutcome } from "../storage/attempts.ts";
 import { type Credential, type CredentialName, createCredential } from "../storage/credentials.ts";
-import type { Statement } from "../storage/database.ts";
 import { admissibleUser, ownerOf, requireUser } from "../storage/identities.ts";
 import { insertSession, selectSession, supersede } from "../storage/sessions.ts";
+import type { Statement } from "../storage/sql.ts";
+import { type Sql, sql } from "../storage/sql.ts";
 import type { WireMethod, WireTime } from "../wire.ts";
 import { identify, type SignedInCaller } from "./caller.ts";
 
@@ -28,10 +28,10 @@ export interface Recipient {
 export function sessionStatements(
   ctx: AuthContext,
   credential: Credential,
-  userId: SQL,
-  methods: WireMethod[] | SQL,
+  userId: Sql,
+  methods: WireMethod[] | Sql,
 ): Statement[] {
-  return insertSession(ctx.db, {
+  return insertSession({
     tokenHash: credential.hash,
     userId,
     methods,
@@ -65,22 +65,22 @@ export function signInStatements(
   ctx: AuthContext,
   method: WireMethod,
   { attemptId, session, replaces, preconditions = [] }: Recipient,
-  userId: SQL,
+  userId: Sql,
 ): Statement[] {
   const methods = [method];
   const successor = session && sql`(select ${session.hash} where ${userId} is not null)`;
   return [
     ...preconditions,
-    ...supersede(ctx.db, replaces, successor),
+    ...supersede(replaces, successor),
     ...(session ? sessionStatements(ctx, session, userId, methods) : []),
-    ...(attemptId ? [recordOutcome(ctx.db, attemptId, { userId, methods })] : []),
+    ...(attemptId ? [recordOutcome(attemptId, { userId, methods })] : []),
   ];
 }
 
 /** For a proof that involves no provider. Throws `conflict` if a precondition fails. */
 export async function signInDirectly(
   ctx: AuthContext,
-  userId: SQL,
+  userId: Sql,
   method: WireMethod,
   recipient: Pick<Recipient, "replaces" | "preconditions">,
 ): Promise<SignedInCaller> {
@@ -107,7 +107,7 @@ export async function signInExisting(
   const { id } = login.user;
   const userId = admissibleUser(isLinked ? ownerOf(login.account, id) : sql`${id}`);
   const statements = [
-    requireUser(db, userId),
+    requireUser(userId),
     ...signInStatements(ctx, providerMethod(login), recipient, userId),
     ...(isLinked ? await refreshStatements(ctx, login, userId) : []),
     ...extra,

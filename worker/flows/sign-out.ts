@@ -8,8 +8,8 @@ import { signedInCaller } from "./caller.ts";
 export async function signOut(ctx: AuthContext, credential: Credential): Promise<void> {
   const [sessions, [ended]] = await ctx.db.idempotentBatch([
     selectSession(ctx, credential),
-    revoke(ctx.db, credential),
-    dropLinks(ctx.db, credential.hash),
+    revoke(credential),
+    dropLinks(credential.hash),
   ]);
   const caller = signedInCaller(credential, sessions);
   if (caller.status === "authenticated") {

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import type { AuthContext } from "../context.ts";
 import { mandatoryText, optionalText } from "../models/field-rules.ts";
 import { USERNAME_MAX_LENGTH, USERNAME_PATTERN } from "../models/usernames.ts";
-import type { SignupAnswers } from "../storage/schema.ts";
+import type { SignupAnswers } from "../storage/tables.ts";
 import { emailAddress, parseInput } from "../support/validation.ts";
 import type { JsonObject, SignupField, SignupFieldValue } from "../wire.ts";
 

@@ -5,7 +5,7 @@ import type { Credential } from "../storage/credentials.ts";
 import { ownerOfAddress, selectProvidersOf, selectUsernames } from "../storage/identities.ts";
 import { setAnswers, setLinkEmail } from "../storage/pending-logins.ts";
 import { removeRow } from "../storage/records.ts";
-import { pendingLogins, type SignupAnswers, type VerificationRow } from "../storage/schema.ts";
+import { pendingLogins, type SignupAnswers, type VerificationRow } from "../storage/tables.ts";
 import { deleteVerification } from "../storage/verifications.ts";
 import type { JsonObject, WireSignupPrompt } from "../wire.ts";
 import type { Caller, PendingCaller } from "./caller.ts";
@@ -33,9 +33,7 @@ export async function signupPrompt(ctx: AuthContext, caller: Caller): Promise<Wi
   const { pending, verification } = requirePendingSignup(ctx, caller);
   if (verification) throw new AuthError("no_pending_login");
   const { prompt, answers, linkEmail } = pending;
-  const accounts = linkEmail
-    ? await ctx.db.run(selectProvidersOf(ctx.db, ownerOfAddress(linkEmail)))
-    : [];
+  const accounts = linkEmail ? await ctx.db.run(selectProvidersOf(ownerOfAddress(linkEmail))) : [];
   return {
     ...prompt,
     user: { ...prompt.user, ...answers },
@@ -58,7 +56,7 @@ export async function submitSignup(
   const { email, ...answers } = parseSignupForm(ctx, input, earlier.fields ?? prompt.user.fields);
   if (answers.username) {
     await limitRequest(ctx, "codes");
-    const taken = await ctx.db.run(selectUsernames(ctx.db, [answers.username]));
+    const taken = await ctx.db.run(selectUsernames([answers.username]));
     if (taken.length > 0) throw new AuthError("username_taken", { param: "username" });
   }
   return continueSignup(ctx, caller, email, answers);
@@ -77,7 +75,7 @@ export async function continueSignup(
     return completeSignup(ctx, caller, email, answers);
   }
 
-  const keepAnswers = setAnswers(ctx.db, pending.id, answers);
+  const keepAnswers = setAnswers(pending.id, answers);
   try {
     if (!verification) {
       const issued = await newVerification(ctx, { pendingId: pending.id }, email, "verify_email");
@@ -118,13 +116,12 @@ export function completeSignup(
       const { db } = ctx;
       const { pending, verification } = caller;
       // The identity has signed up elsewhere meanwhile.
-      if (hasCode(error, "no_pending_login"))
-        await db.run(removeRow(db, pendingLogins, pending.id));
+      if (hasCode(error, "no_pending_login")) await db.run(removeRow(pendingLogins, pending.id));
       if (!hasCode(error, "email_taken")) throw error;
       // Back to the prompt, to sign in to that account or to choose another address.
       await db.idempotentBatch([
-        setLinkEmail(db, pending.id, email),
-        ...(verification ? [deleteVerification(db, verification)] : []),
+        setLinkEmail(pending.id, email),
+        ...(verification ? [deleteVerification(verification)] : []),
       ]);
       throw error;
     }

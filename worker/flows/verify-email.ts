@@ -3,8 +3,8 @@ import { AuthError, hasCode } from "../errors.ts";
 import { findMatches } from "../models/matches.ts";
 import { markVerified, selectVerified } from "../storage/addresses.ts";
 import type { Credential } from "../storage/credentials.ts";
-import type { VerificationRow } from "../storage/schema.ts";
 import { requireSession } from "../storage/sessions.ts";
+import type { VerificationRow } from "../storage/tables.ts";
 import { consumeVerification } from "../storage/verifications.ts";
 import { requestVerification } from "./addresses.ts";
 import type { Caller, PendingCaller, SignedInCaller } from "./caller.ts";
@@ -73,7 +73,7 @@ function confirmReturning(
     if (!known?.user.id || known.user.id !== pending.userId)
       throw new AuthError("no_pending_login");
     login.adopt(known.account);
-    const statements = markVerified(ctx.db, known.user.id, verification.email);
+    const statements = markVerified(known.user.id, verification.email);
     await signInExisting(ctx, login, recipient, statements);
     await announceConfirmation(ctx, login.user, verification.email);
   });
@@ -86,11 +86,11 @@ async function confirmSignedIn(
   const { db } = ctx;
   await db.commit(
     [
-      requireSession(db, session.id),
-      ...consumeVerification(db, verification),
-      ...markVerified(db, session.user.id, verification.email),
+      requireSession(session.id),
+      ...consumeVerification(verification),
+      ...markVerified(session.user.id, verification.email),
     ],
-    selectVerified(db, session.user.id, verification.email),
+    selectVerified(session.user.id, verification.email),
   );
   await announceConfirmation(ctx, session.user, verification.email);
   await sendNotice(ctx, session, "email_added", verification.email);

@@ -2,9 +2,10 @@ import type { AuthContext } from "../context.ts";
 import { AuthError, hasCode } from "../errors.ts";
 import { servedApps } from "../models/social-app.ts";
 import { definitionOf } from "../providers/catalogue.ts";
-import type { Statement } from "../storage/database.ts";
 import { cachedDirectory } from "../storage/directory.ts";
 import { requireSession } from "../storage/sessions.ts";
+import type { Statement } from "../storage/sql.ts";
+import { requireThat } from "../storage/sql.ts";
 import { hasWayIn, selectWaysIn, type WaysIn } from "../storage/ways-in.ts";
 import type { Session } from "./caller.ts";
 
@@ -20,7 +21,7 @@ export async function openWaysIn(ctx: AuthContext): Promise<WaysIn> {
 
 /** Those of them that one user has. */
 export async function userWaysIn(ctx: AuthContext, userId: string): Promise<WaysIn> {
-  const [row] = await ctx.db.run(selectWaysIn(ctx.db, userId, await openWaysIn(ctx)));
+  const [row] = await ctx.db.run(selectWaysIn(userId, await openWaysIn(ctx)));
   return {
     providers: JSON.parse(row?.providers ?? "[]"),
     passkeys: row?.passkeys === 1,
@@ -41,9 +42,9 @@ export async function removeWayIn(
   const { db } = ctx;
   try {
     await db.idempotentBatch([
-      requireSession(db, session.id),
+      requireSession(session.id),
       ...removal,
-      db.requireThat(hasWayIn(session.user.id, await openWaysIn(ctx))),
+      requireThat(hasWayIn(session.user.id, await openWaysIn(ctx))),
     ]);
   } catch (error) {
     throw hasCode(error, "conflict") ? refusal : error;

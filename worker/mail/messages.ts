@@ -2,7 +2,7 @@ import type { WorkerMessages } from "../../ui/messages/index.ts";
 import type { AuthContext } from "../context.ts";
 import type { MailMessage } from "../options.ts";
 import { presentationOf } from "../presentation.ts";
-import type { CodePurpose } from "../storage/schema.ts";
+import type { CodePurpose } from "../storage/tables.ts";
 import { renderMail } from "./layout.ts";
 
 export { appName } from "../presentation.ts";

@@ -2,7 +2,7 @@ import type { AuthContext } from "../context.ts";
 import { hasCode, toAuthError } from "../errors.ts";
 import { protocolOf } from "../protocols/registry.ts";
 import { discoveryUrlOf } from "../protocols/server-metadata.ts";
-import type { PasskeyRow, SessionRow } from "../storage/schema.ts";
+import type { PasskeyRow, SessionRow } from "../storage/tables.ts";
 import type {
   WireAccount,
   WireAddress,

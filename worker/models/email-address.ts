@@ -1,8 +1,8 @@
 import * as v from "valibot";
 import type { AuthContext } from "../context.ts";
-import type { Statement } from "../storage/database.ts";
 import { deleteRow, findRows, writeRow } from "../storage/records.ts";
-import { type EmailAddressRow, emailAddresses } from "../storage/schema.ts";
+import type { Statement } from "../storage/sql.ts";
+import { type EmailAddressRow, emailAddresses } from "../storage/tables.ts";
 import { normalizeEmail } from "../support/email.ts";
 import { emailAddress, parseInput } from "../support/validation.ts";
 import { savedId } from "./relations.ts";
@@ -51,7 +51,7 @@ export class EmailAddress {
   async save(ctx: AuthContext): Promise<void> {
     const id = this.id ?? crypto.randomUUID();
     const userId = savedId(this.userId ?? this.#user?.id, "user");
-    await ctx.db.batch(this.statements(ctx, id, userId));
+    await ctx.db.batch(this.statements(id, userId));
     Object.assign(this, { id, userId });
   }
 
@@ -61,10 +61,10 @@ export class EmailAddress {
   }
 
   /** @internal */
-  statements(ctx: AuthContext, id: string, userId: string): Statement[] {
+  statements(id: string, userId: string): Statement[] {
     const row = { ...parseInput(addressSchema, this), id, userId };
     this.email = row.email;
-    return writeRow(ctx.db, emailAddresses, row, this.id === null);
+    return writeRow(emailAddresses, row, this.id === null);
   }
 
   /** @internal */

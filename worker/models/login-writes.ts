@@ -1,11 +1,11 @@
-import { type SQL, sql } from "drizzle-orm";
 import type { AuthContext } from "../context.ts";
 import { AuthError } from "../errors.ts";
 import { rankEmails } from "../providers/profile.ts";
-import type { Statement } from "../storage/database.ts";
 import { refreshAccount } from "../storage/identities.ts";
 import { findRows, selectRow } from "../storage/records.ts";
-import { socialAccounts, socialTokens } from "../storage/schema.ts";
+import type { Statement } from "../storage/sql.ts";
+import { type Sql, sql } from "../storage/sql.ts";
+import { socialAccounts, socialTokens } from "../storage/tables.ts";
 import { type TokenValues, upsertToken } from "../storage/tokens.ts";
 import { EmailAddress } from "./email-address.ts";
 import type { Matches } from "./matches.ts";
@@ -13,17 +13,17 @@ import type { SocialLogin } from "./social-login.ts";
 import { usernameCandidates } from "./usernames.ts";
 
 /** More statements for the same transaction, given the user's id. */
-export type Alongside = (userId: SQL) => Statement[];
+export type Alongside = (userId: Sql) => Statement[];
 
 /** Stores the login's fresh profile and token, if the identity belongs to `userId`. */
 export async function refreshStatements(
   ctx: AuthContext,
   login: SocialLogin,
-  userId: SQL,
+  userId: Sql,
 ): Promise<Statement[]> {
   return [
-    refreshAccount(ctx.db, login.account, userId),
-    ...tokenStatements(ctx, login, await tokenRowOf(ctx, login), userId),
+    refreshAccount(login.account, userId),
+    ...tokenStatements(login, await tokenRowOf(ctx, login), userId),
   ];
 }
 
@@ -37,14 +37,13 @@ async function tokenRowOf(
 }
 
 function tokenStatements(
-  ctx: AuthContext,
   { account, state }: SocialLogin,
   row: TokenValues | null,
-  userId: SQL,
+  userId: Sql,
 ): Statement[] {
   if (!row) return [];
   const keepsWiderGrant = state.process !== "connect";
-  return [upsertToken(ctx.db, { identity: account, userId }, row, { keepsWiderGrant })];
+  return [upsertToken({ identity: account, userId }, row, { keepsWiderGrant })];
 }
 
 /** Drops the addresses that others have verified, and makes one of the rest primary. */
@@ -90,15 +89,15 @@ export async function writeLogin(
   const tokenRow = await tokenRowOf(ctx, login);
   const addressIds = new Map(addresses.map((address) => [address, crypto.randomUUID()]));
   const statements = [
-    ...user.statements(ctx, userId),
-    ...account.statements(ctx, accountRow),
-    ...[...addressIds].flatMap(([address, id]) => address.statements(ctx, id, userId)),
-    ...tokenStatements(ctx, login, tokenRow, sql`${userId}`),
+    ...user.statements(userId),
+    ...account.statements(accountRow),
+    ...[...addressIds].flatMap(([address, id]) => address.statements(id, userId)),
+    ...tokenStatements(login, tokenRow, sql`${userId}`),
     ...(alongside?.(sql`${userId}`) ?? []),
   ];
   const wasStored = account.id !== null;
   if (wasStored) await ctx.db.idempotentBatch(statements);
-  else await ctx.db.commit(statements, selectRow(ctx.db, socialAccounts, accountRow.id));
+  else await ctx.db.commit(statements, selectRow(socialAccounts, accountRow.id));
 
   user.markStored(userId);
   Object.assign(account, accountRow, { user });

@@ -1,6 +1,6 @@
 import type { AuthContext } from "../context.ts";
-import type { Statement } from "../storage/database.ts";
 import { selectMatches } from "../storage/identities.ts";
+import type { Statement } from "../storage/sql.ts";
 import { EmailAddress } from "./email-address.ts";
 import { SocialAccount } from "./social-account.ts";
 import type { SocialLogin } from "./social-login.ts";
@@ -23,7 +23,7 @@ export async function findMatches(
   login: SocialLogin,
   alongside: Statement[] = [],
 ): Promise<Matches> {
-  const queries = selectMatches(ctx.db, login.account, {
+  const queries = selectMatches(login.account, {
     emails: login.emailAddresses.filter(({ verified }) => verified).map(({ email }) => email),
     usernames: usernameCandidates(login.user, true),
   });

@@ -1,10 +1,10 @@
 import * as v from "valibot";
 import type { AuthContext } from "../context.ts";
 import { misconfigured } from "../errors.ts";
-import type { Statement } from "../storage/database.ts";
 import { cachedDirectory, forgetDirectory } from "../storage/directory.ts";
 import { deleteRow, findRows, writeRow } from "../storage/records.ts";
-import { type SiteRow, sites } from "../storage/schema.ts";
+import type { Statement } from "../storage/sql.ts";
+import { type SiteRow, sites } from "../storage/tables.ts";
 import { matchesOrigin } from "../support/origin-patterns.ts";
 import { isLoopback, parseWebUrl } from "../support/urls.ts";
 import { parseInput } from "../support/validation.ts";
@@ -68,7 +68,7 @@ export class Site {
 
   async save(ctx: AuthContext): Promise<void> {
     const id = this.id ?? crypto.randomUUID();
-    await ctx.db.batch(this.statements(ctx, id)).finally(forgetDirectory);
+    await ctx.db.batch(this.statements(id)).finally(forgetDirectory);
     this.id = id;
   }
 
@@ -78,10 +78,10 @@ export class Site {
   }
 
   /** @internal */
-  statements(ctx: AuthContext, id: string): Statement[] {
+  statements(id: string): Statement[] {
     const row = { ...parseInput(siteSchema, this), id };
     this.domain = row.domain;
-    return writeRow(ctx.db, sites, row, this.id === null);
+    return writeRow(sites, row, this.id === null);
   }
 
   /** @internal */

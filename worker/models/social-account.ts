@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import type { AuthContext } from "../context.ts";
 import { AuthError } from "../errors.ts";
-import type { Statement } from "../storage/database.ts";
 import { deleteRow, findRows, writeRow } from "../storage/records.ts";
-import { type SocialAccountRow, socialAccounts } from "../storage/schema.ts";
+import type { Statement } from "../storage/sql.ts";
+import { type SocialAccountRow, socialAccounts } from "../storage/tables.ts";
 import { jsonObject, parseInput } from "../support/validation.ts";
 import type { JsonObject } from "../wire.ts";
 import { mandatoryText } from "./field-rules.ts";
@@ -94,7 +94,7 @@ export class SocialAccount {
 
   async save(ctx: AuthContext): Promise<void> {
     const row = this.toRow(ctx, savedId(this.userId ?? this.#user?.id, "user"));
-    const statements = this.statements(ctx, row);
+    const statements = this.statements(row);
     if (this.id) statements.push(...(await rebindTokens(ctx, row)));
     await ctx.db.batch(statements);
     Object.assign(this, row);
@@ -131,8 +131,8 @@ export class SocialAccount {
   }
 
   /** @internal */
-  statements(ctx: AuthContext, row: SocialAccountRow): Statement[] {
-    return writeRow(ctx.db, socialAccounts, row, this.id === null);
+  statements(row: SocialAccountRow): Statement[] {
+    return writeRow(socialAccounts, row, this.id === null);
   }
 
   /** @internal */

@@ -2,7 +2,6 @@ import * as v from "valibot";
 import type { AuthContext } from "../context.ts";
 import { AuthError, misconfigured, toAuthError } from "../errors.ts";
 import { definitionOf } from "../providers/catalogue.ts";
-import type { Statement } from "../storage/database.ts";
 import {
   cachedDirectory,
   type Directory,
@@ -11,7 +10,8 @@ import {
   setAppSites,
 } from "../storage/directory.ts";
 import { deleteRow, writeRow } from "../storage/records.ts";
-import { type SocialAppRow, socialApps } from "../storage/schema.ts";
+import type { Statement } from "../storage/sql.ts";
+import { type SocialAppRow, socialApps } from "../storage/tables.ts";
 import { jsonObject, parseInput } from "../support/validation.ts";
 import type { JsonObject } from "../wire.ts";
 import { mandatoryText, optionalText } from "./field-rules.ts";
@@ -131,10 +131,7 @@ export class SocialApp {
   async statements(ctx: AuthContext, id: string): Promise<Statement[]> {
     const siteIds = this.sites.map((site) => savedId(site.id, "site"));
     const row = await this.toRow(ctx, id);
-    return [
-      ...writeRow(ctx.db, socialApps, row, this.id === null),
-      ...setAppSites(ctx.db, id, siteIds),
-    ];
+    return [...writeRow(socialApps, row, this.id === null), ...setAppSites(id, siteIds)];
   }
 
   /** @internal The validated, sealed row that a save would write. */

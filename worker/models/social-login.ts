@@ -1,7 +1,7 @@
 import type { AuthContext } from "../context.ts";
 import { AuthError, hasCode, PermissionDenied } from "../errors.ts";
 import { spendOnce } from "../storage/attempts.ts";
-import type { Statement } from "../storage/database.ts";
+import type { Statement } from "../storage/sql.ts";
 import { findOwnState, recentStates, reserveState } from "../storage/states.ts";
 import type { Json, JsonObject } from "../wire.ts";
 import { EmailAddress } from "./email-address.ts";

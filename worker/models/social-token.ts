@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import type { AuthContext } from "../context.ts";
-import type { Statement } from "../storage/database.ts";
 import type { Identity } from "../storage/identities.ts";
 import { deleteRow, findRows, writeRow } from "../storage/records.ts";
-import { type SocialTokenRow, socialAccounts, socialTokens } from "../storage/schema.ts";
+import type { Statement } from "../storage/sql.ts";
+import { type SocialTokenRow, socialAccounts, socialTokens } from "../storage/tables.ts";
 import type { TokenValues } from "../storage/tokens.ts";
 import { parseInput, requiredText } from "../support/validation.ts";
 import { savedId } from "./relations.ts";
@@ -86,7 +86,7 @@ export class SocialToken {
       savedId(this.app.id, "app");
     }
     const row = { ...(await this.toRow(ctx, this.account as SocialAccount)), accountId };
-    await ctx.db.batch(writeRow(ctx.db, socialTokens, row, this.id === null));
+    await ctx.db.batch(writeRow(socialTokens, row, this.id === null));
     this.markStored(row);
   }
 
@@ -171,7 +171,7 @@ export async function rebindTokens(
   for (const row of await findRows(ctx.db, socialTokens, { accountId: account.id })) {
     const opened = await convert(ctx, "openColumn", before, row);
     const secrets = await convert(ctx, "sealColumn", account, { ...row, ...opened });
-    statements.push(...writeRow(ctx.db, socialTokens, { ...secrets, id: row.id }, false));
+    statements.push(...writeRow(socialTokens, { ...secrets, id: row.id }, false));
   }
   return statements;
 }

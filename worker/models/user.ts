@@ -1,9 +1,9 @@
 import * as v from "valibot";
 import type { AuthContext } from "../context.ts";
-import type { Statement } from "../storage/database.ts";
 import { deleteRow, findRows, writeRow } from "../storage/records.ts";
-import { type UserRow, users } from "../storage/schema.ts";
 import { revokeEverything } from "../storage/sessions.ts";
+import type { Statement } from "../storage/sql.ts";
+import { type UserRow, users } from "../storage/tables.ts";
 import { normalizeEmail } from "../support/email.ts";
 import { emailAddress, parseInput } from "../support/validation.ts";
 import type { SignupFieldValue } from "../wire.ts";
@@ -86,7 +86,7 @@ export class User {
   /** Inserts the user, or writes the fields that were changed on this object. */
   async save(ctx: AuthContext): Promise<void> {
     const id = this.id ?? crypto.randomUUID();
-    await ctx.db.batch(this.statements(ctx, id));
+    await ctx.db.batch(this.statements(id));
     this.markStored(id);
   }
 
@@ -104,15 +104,15 @@ export class User {
   }
 
   /** @internal */
-  statements(ctx: AuthContext, id: string): Statement[] {
+  statements(id: string): Statement[] {
     const isNew = this.id === null;
     const changed = this.unsavedFields().map((key) => [key, this[key]]);
     const changes = parseInput(v.partial(userSchema), Object.fromEntries(changed));
     this.email = changes.email ?? this.email;
     return [
-      ...writeRow(ctx.db, users, { ...changes, id }, isNew),
+      ...writeRow(users, { ...changes, id }, isNew),
       // Or reactivating a hijacked account would let the intruder back in.
-      ...(changes.isActive === false && !isNew ? revokeEverything(ctx.db, id) : []),
+      ...(changes.isActive === false && !isNew ? revokeEverything(id) : []),
     ];
   }
 

@@ -1,86 +1,70 @@
-import { and, eq, type SQL, sql } from "drizzle-orm";
-import type { Database, Statement } from "./database.ts";
-import { emailAddresses, users, verifications } from "./schema.ts";
+import { allOf, type Query, requireRow, type Sql, type Statement, sql } from "./sql.ts";
+import { type EmailAddressRow, emailAddresses } from "./tables.ts";
 
 /** Changes to a user's addresses. Each keeps `users.email` equal to the primary one. */
 
-const isAddress = (userId: string, email: string) =>
-  and(eq(emailAddresses.userId, userId), eq(emailAddresses.email, email));
+const isAddress = (userId: string, email: string): Sql =>
+  sql`user_id = ${userId} and email = ${email}`;
 
-const primaryEmail = (userId: string): SQL =>
+const primaryEmail = (userId: string): Sql =>
   sql`(select email from email_addresses where user_id = ${userId} and "primary" = 1)`;
 
-function copyPrimary(db: Database, userId: string): Statement {
-  const email = sql`coalesce(${primaryEmail(userId)}, '')`;
-  return db.orm.update(users).set({ email }).where(eq(users.id, userId));
+function copyPrimary(userId: string): Statement {
+  return sql`update users set email = coalesce(${primaryEmail(userId)}, '') where id = ${userId}`;
 }
 
-function promoteIfNoPrimary(db: Database, userId: string, email: string): Statement[] {
-  return [
-    db.orm
-      .update(emailAddresses)
-      .set({ primary: true })
-      .where(and(isAddress(userId, email), sql`${primaryEmail(userId)} is null`)),
-    copyPrimary(db, userId),
-  ];
+function promoteIfNoPrimary(userId: string, email: string): Statement[] {
+  const isPromoted = sql`${isAddress(userId, email)} and ${primaryEmail(userId)} is null`;
+  return [emailAddresses.update({ primary: true }, isPromoted), copyPrimary(userId)];
 }
 
-function demote(db: Database, userId: string, condition?: SQL): Statement {
-  return db.orm
-    .update(emailAddresses)
-    .set({ primary: false })
-    .where(and(eq(emailAddresses.userId, userId), condition));
+function demote(userId: string, condition?: Sql): Statement {
+  return emailAddresses.update({ primary: false }, allOf(sql`user_id = ${userId}`, condition));
 }
 
-const newAddress = (db: Database, userId: string, email: string) =>
-  db.orm
-    .insert(emailAddresses)
-    .values({ id: crypto.randomUUID(), userId, email })
-    .onConflictDoNothing();
+function newAddress(userId: string, email: string): Statement {
+  const row = { id: crypto.randomUUID(), userId, email, verified: false, primary: false };
+  return sql`${emailAddresses.insert(row)} on conflict do nothing`;
+}
 
-export function addUnverified(db: Database, userId: string, email: string): Statement[] {
-  return [newAddress(db, userId, email), ...promoteIfNoPrimary(db, userId, email)];
+export function addUnverified(userId: string, email: string): Statement[] {
+  return [newAddress(userId, email), ...promoteIfNoPrimary(userId, email)];
 }
 
 /** Records a proven address. It becomes the primary one unless that is already verified. */
-export function markVerified(db: Database, userId: string, email: string): Statement[] {
+export function markVerified(userId: string, email: string): Statement[] {
   return [
-    demote(db, userId, eq(emailAddresses.verified, false)),
-    newAddress(db, userId, email),
-    db.orm.update(emailAddresses).set({ verified: true }).where(isAddress(userId, email)),
-    ...promoteIfNoPrimary(db, userId, email),
+    demote(userId, sql`verified = 0`),
+    newAddress(userId, email),
+    emailAddresses.update({ verified: true }, isAddress(userId, email)),
+    ...promoteIfNoPrimary(userId, email),
   ];
 }
 
-export function selectVerified(db: Database, userId: string, email: string) {
-  return db.orm
-    .select()
-    .from(emailAddresses)
-    .where(and(isAddress(userId, email), eq(emailAddresses.verified, true)));
+export function selectVerified(userId: string, email: string): Query<EmailAddressRow> {
+  return emailAddresses.select(sql`where ${isAddress(userId, email)} and verified = 1`);
 }
 
 /** Fails its batch with `conflict` if the address is gone. */
-export function makePrimary(db: Database, userId: string, email: string): Statement[] {
+export function makePrimary(userId: string, email: string): Statement[] {
   return [
-    db.require(db.orm.select().from(emailAddresses).where(isAddress(userId, email))),
-    demote(db, userId),
-    ...promoteIfNoPrimary(db, userId, email),
+    requireRow(sql`select 1 from email_addresses where ${isAddress(userId, email)}`),
+    demote(userId),
+    ...promoteIfNoPrimary(userId, email),
   ];
 }
 
 /** Codes that were mailed to the address go with it. */
-export function removeAddress(db: Database, userId: string, email: string): Statement[] {
+export function removeAddress(userId: string, email: string): Statement[] {
   return [
-    db.orm.delete(emailAddresses).where(isAddress(userId, email)),
-    db.orm
-      .delete(verifications)
-      .where(and(eq(verifications.userId, userId), eq(verifications.email, email))),
-    copyPrimary(db, userId),
+    sql`delete from email_addresses where ${isAddress(userId, email)}`,
+    sql`delete from verifications where ${isAddress(userId, email)}`,
+    copyPrimary(userId),
   ];
 }
 
 /** Whether the user has a primary address, or with `orNone` no address at all. */
-export function hasPrimary(userId: string, { orNone }: { orNone: boolean }): SQL {
+export function hasPrimary(userId: string, { orNone }: { orNone: boolean }): Sql {
   return sql`coalesce((select max("primary") from email_addresses where user_id = ${userId}),
     ${Number(orNone)}) = 1`;
 }

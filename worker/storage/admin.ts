@@ -1,9 +1,6 @@
-import { and, desc, getTableColumns, is, lt, type SQL, sql } from "drizzle-orm";
-import { SQLiteTable } from "drizzle-orm/sqlite-core";
-import type { Database, Statement } from "./database.ts";
-import * as schema from "./schema.ts";
-
-const { adminActions, users } = schema;
+import { allOf, Query, type Sql, type Statement, sql } from "./sql.ts";
+import type { Table } from "./table.ts";
+import * as tables from "./tables.ts";
 
 export interface PageRequest {
   /** The position of the previous page's last row. */
@@ -11,14 +8,10 @@ export interface PageRequest {
   limit: number;
 }
 
-// Paged by rowid, which is the order of insertion and needs no index of its own.
-const position = sql<number>`rowid`;
-const isAfter = ({ after }: PageRequest) => (after === undefined ? undefined : lt(position, after));
-
 /** By id, by `provider:uid`, or by the start of a username or address. Each uses an index. */
-function isFoundBy(query: string): SQL {
+function isFoundBy(query: string): Sql {
   const from = query.toLowerCase();
-  const startsWith = (column: SQL): SQL =>
+  const startsWith = (column: Sql): Sql =>
     sql`${column} >= ${from} and ${column} < ${`${from}\u{10ffff}`}`;
   const [provider = "", ...uid] = query.split(":");
   return sql`id in (select ${query}
@@ -28,31 +21,29 @@ function isFoundBy(query: string): SQL {
     union select user_id from social_accounts where provider = ${provider} and uid = ${uid.join(":")})`;
 }
 
-/** One row more than the limit, to tell whether another page follows. */
-export function selectUsers(db: Database, query: string, page: PageRequest) {
-  return db.orm
-    .select({ row: getTableColumns(users), position: position.as("position") })
-    .from(users)
-    .where(and(query ? isFoundBy(query) : undefined, isAfter(page)))
-    .orderBy(desc(position))
-    .limit(page.limit + 1);
+/**
+ * One row more than the limit, to tell whether another page follows. Paged by rowid, which is the
+ * order of insertion and needs no index of its own.
+ */
+function selectPage<Row>(table: Table<Row>, { after, limit }: PageRequest, condition?: Sql) {
+  const isAfter = after === undefined ? undefined : sql`rowid < ${after}`;
+  return new Query(
+    sql`select ${table.all}, rowid position from ${table.name}
+      where ${allOf(condition, isAfter)} order by rowid desc limit ${limit + 1}`,
+    (row) => ({ row: table.read(row), position: row.position as number }),
+  );
 }
 
-export function selectAdminActions(db: Database, page: PageRequest) {
-  return db.orm
-    .select({ row: getTableColumns(adminActions), position: position.as("position") })
-    .from(adminActions)
-    .where(isAfter(page))
-    .orderBy(desc(position))
-    .limit(page.limit + 1);
+export function selectUsers(query: string, page: PageRequest) {
+  return selectPage(tables.users, page, query ? isFoundBy(query) : undefined);
+}
+
+export function selectAdminActions(page: PageRequest) {
+  return selectPage(tables.adminActions, page);
 }
 
 /** Names every column of every table and reads no row, so it fails only for want of a migration. */
-export function probeSchema(db: Database): Statement[] {
-  const tables = Object.values(schema).filter((table) => is(table, SQLiteTable));
-  return tables.map((table) => {
-    // Qualified, or SQLite would take an unknown quoted name for a string.
-    const columns = sql.join(Object.values(getTableColumns(table)), sql`, `);
-    return db.orm.select({ probe: sql`1` }).from(table).where(sql`0 and coalesce(0, ${columns})`);
-  });
+export function probeSchema(): Statement[] {
+  const selects = Object.values(tables).map((table) => table.select(sql`limit 0`));
+  return [...selects, sql`select holds from preconditions limit 0`];
 }

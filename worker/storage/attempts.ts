@@ -1,9 +1,8 @@
-import { and, eq, gt, isNotNull, isNull, notExists, type SQL, sql } from "drizzle-orm";
-import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
 import { randomText, sha256 } from "../support/encoding.ts";
 import type { ErrorCode, WireMethod } from "../wire.ts";
-import type { Database, Statement } from "./database.ts";
-import { type LoginAttemptRow, loginAttempts } from "./schema.ts";
+import type { Database } from "./database.ts";
+import { allOf, Query, requireThat, type Sql, type Statement, sql } from "./sql.ts";
+import { type LoginAttemptRow, loginAttempts } from "./tables.ts";
 
 const HANDOFF_SECONDS = 60;
 /** The row must outlive its state, also on a machine whose clock is a little behind. */
@@ -36,13 +35,9 @@ export async function claimState(
 ): Promise<{ attempt: LoginAttemptRow; isFirst: boolean }> {
   const claim = await newClaim(details);
   // The update changes nothing. It makes a spent state's row come back too.
-  const [[attempt]] = await db.idempotentBatch([
-    db.orm
-      .insert(loginAttempts)
-      .values(claim)
-      .onConflictDoUpdate({ target: loginAttempts.id, set: { claimedBy: sql`claimed_by` } })
-      .returning(),
-  ]);
+  const upsert = sql`${loginAttempts.insert(claim)}
+    on conflict (id) do update set claimed_by = claimed_by returning ${loginAttempts.all}`;
+  const [[attempt]] = await db.idempotentBatch([loginAttempts.query(upsert)]);
   if (!attempt) throw new Error("The row was inserted or present in this transaction");
   return { attempt, isFirst: attempt.claimedBy === claim.claimedBy };
 }
@@ -53,39 +48,26 @@ export async function spendOnce(db: Database, name: string, expiresAt: number): 
 }
 
 /** The same within a transaction, which fails with `conflict` if the value was spent. */
-export async function spendingStatements(
-  db: Database,
-  name: string,
-  expiresAt: number,
-): Promise<Statement[]> {
+export async function spendingStatements(name: string, expiresAt: number): Promise<Statement[]> {
   const claim = await newClaim({ stateId: name, stateExpiresAt: expiresAt });
-  return [
-    db.requireThat(notExists(selectAttempt(db, claim.id))),
-    db.orm.insert(loginAttempts).values(claim),
-  ];
+  return [requireThat(sql`not exists (${selectAttempt(claim.id)})`), loginAttempts.insert(claim)];
 }
 
-export function selectAttempt(db: Database, id: string) {
-  return db.orm.select().from(loginAttempts).where(eq(loginAttempts.id, id));
+export function selectAttempt(id: string): Query<LoginAttemptRow> {
+  return loginAttempts.select(sql`where id = ${id}`);
 }
 
 export function recordOutcome(
-  db: Database,
   id: string,
-  outcome: { userId?: SQL; methods?: WireMethod[]; pendingId?: string; sealedLogin?: string } = {},
+  outcome: { userId?: Sql; methods?: WireMethod[]; pendingId?: string; sealedLogin?: string } = {},
 ): Statement {
   const hasOutcome = outcome.userId && sql`${outcome.userId} is not null`;
-  return db.orm
-    .update(loginAttempts)
-    .set({ ...outcome, handoffExpiresAt: handoffDeadline() })
-    .where(and(eq(loginAttempts.id, id), hasOutcome));
+  const changes = { ...outcome, handoffExpiresAt: handoffDeadline() };
+  return loginAttempts.update(changes, allOf(sql`id = ${id}`, hasOutcome));
 }
 
-export function recordFailure(db: Database, id: string, error: ErrorCode): Statement {
-  return db.orm
-    .update(loginAttempts)
-    .set({ error })
-    .where(and(eq(loginAttempts.id, id), isNull(loginAttempts.handoffExpiresAt)));
+export function recordFailure(id: string, error: ErrorCode): Statement {
+  return loginAttempts.update({ error }, sql`id = ${id} and handoff_expires_at is null`);
 }
 
 /** Every recorded success sets the hand-off's deadline, also where there is no hand-off. */
@@ -94,56 +76,39 @@ export function isSettled({ handoffExpiresAt, error }: LoginAttemptRow): boolean
 }
 
 /** A hand-off that is delivered again gets its minute again. A spent one stays spent. */
-export function renewHandoff(db: Database, id: string): Statement {
-  return db.orm
-    .update(loginAttempts)
-    .set({ handoffExpiresAt: handoffDeadline() })
-    .where(eq(loginAttempts.id, id));
+export function renewHandoff(id: string): Statement {
+  return loginAttempts.update({ handoffExpiresAt: handoffDeadline() }, sql`id = ${id}`);
 }
 
 /** A hand-off that has not been exchanged is a session in waiting, and ends with the others. */
-export function revokeHandoffs(db: Database, userId: string, condition?: SQL): Statement {
-  const { handoffHash, exchangedBy } = loginAttempts;
-  return db.orm
-    .update(loginAttempts)
-    .set({ exchangedBy: "revoked" })
-    .where(
-      and(eq(loginAttempts.userId, userId), isNotNull(handoffHash), isNull(exchangedBy), condition),
-    );
+export function revokeHandoffs(userId: string, condition?: Sql): Statement {
+  const isWaiting = sql`user_id = ${userId} and handoff_hash is not null and exchanged_by is null`;
+  return loginAttempts.update({ exchangedBy: "revoked" }, allOf(isWaiting, condition));
 }
 
 /** The statements with which one request redeems a hand-off code. */
-export function handoffStatements(db: Database, handoffHash: string, challenge: string) {
+export function handoffStatements(handoffHash: string, challenge: string) {
   const exchangedBy = randomText(12);
-  const isThisCode = eq(loginAttempts.handoffHash, handoffHash);
-  const isRedeemable = and(
-    isThisCode,
-    eq(loginAttempts.handoffChallenge, challenge),
-    gt(loginAttempts.handoffExpiresAt, new Date()),
-    isNull(loginAttempts.exchangedBy),
-  );
-  const spend = (condition?: SQL) =>
-    db.orm
-      .update(loginAttempts)
-      .set({ exchangedBy, sealedLogin: null })
-      .where(and(isRedeemable, condition));
-  const ifSpentHere = (column: SQLiteColumn): SQL =>
-    sql`(select ${column} from ${loginAttempts}
-      where ${isThisCode} and ${eq(loginAttempts.exchangedBy, exchangedBy)})`;
+  const isRedeemable = sql`handoff_hash = ${handoffHash} and handoff_challenge = ${challenge}
+    and handoff_expires_at > ${Date.now()} and exchanged_by is null`;
+  const spend = (condition?: Sql): Statement =>
+    loginAttempts.update({ exchangedBy, sealedLogin: null }, allOf(isRedeemable, condition));
+  const ifSpentHere = (column: Sql): Sql =>
+    sql`(select ${column} from login_attempts
+      where handoff_hash = ${handoffHash} and exchanged_by = ${exchangedBy})`;
   return {
     /** For a login. The subqueries then give its outcome, and null unless it was spent here. */
-    spendLogin: spend(isNull(loginAttempts.sealedLogin)),
-    userId: ifSpentHere(loginAttempts.userId),
-    methods: ifSpentHere(loginAttempts.methods),
-    pendingId: ifSpentHere(loginAttempts.pendingId),
+    spendLogin: spend(sql`sealed_login is null`),
+    userId: ifSpentHere(sql`user_id`),
+    methods: ifSpentHere(sql`methods`),
+    pendingId: ifSpentHere(sql`pending_id`),
     /** For an identity that is meant for a session: read first, and spent together with its use. */
-    selectWaiting: db.orm
-      .select({ id: loginAttempts.id, sealedLogin: loginAttempts.sealedLogin })
-      .from(loginAttempts)
-      .where(isRedeemable),
+    selectWaiting: new Query<Pick<LoginAttemptRow, "id" | "sealedLogin">>(
+      sql`select id, sealed_login sealedLogin from login_attempts where ${isRedeemable}`,
+    ),
     spendWaiting: (): Statement[] => [
       spend(),
-      db.requireThat(sql`${ifSpentHere(loginAttempts.id)} is not null`),
+      requireThat(sql`${ifSpentHere(sql`id`)} is not null`),
     ],
   };
 }

@@ -1,5 +1,5 @@
-import { inArray, lte } from "drizzle-orm";
 import type { Database } from "./database.ts";
+import { sql } from "./sql.ts";
 import {
   adminActions,
   allowances,
@@ -7,7 +7,7 @@ import {
   pendingLogins,
   sessions,
   verifications,
-} from "./schema.ts";
+} from "./tables.ts";
 
 const EXPIRING_TABLES = [
   sessions,
@@ -24,19 +24,14 @@ const MAX_ROUNDS = 24;
 
 /** Deletes expired rows and gives their number. Reads check expiry, so this only frees space. */
 export async function deleteExpiredRows(db: Database): Promise<number> {
-  const now = new Date();
-  const statements = EXPIRING_TABLES.map((table) => {
-    const expired = db.orm
-      .select({ id: table.id })
-      .from(table)
-      .where(lte(table.expiresAt, now))
-      .limit(ROWS_PER_TABLE);
-    return db.orm.delete(table).where(inArray(table.id, expired));
-  });
+  const statements = EXPIRING_TABLES.map(
+    ({ name }) => sql`delete from ${name} where id in (
+      select id from ${name} where expires_at <= ${Date.now()} limit ${ROWS_PER_TABLE})`,
+  );
 
   let total = 0;
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const counts = (await db.idempotentBatch(statements)).map((result) => result.meta.changes);
+    const counts = (await db.idempotentBatch(statements)).map(({ changes }) => changes);
     total += counts.reduce((sum, count) => sum + count, 0);
     if (counts.every((count) => count < ROWS_PER_TABLE)) break;
   }

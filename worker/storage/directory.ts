@@ -1,7 +1,7 @@
-import { eq, sql } from "drizzle-orm";
 import type { AuthContext } from "../context.ts";
-import type { Database, Statement } from "./database.ts";
-import { type SiteRow, type SocialAppRow, sites, socialAppSites, socialApps } from "./schema.ts";
+import type { Database } from "./database.ts";
+import { type Statement, sql } from "./sql.ts";
+import { type SiteRow, type SocialAppRow, sites, socialAppSites, socialApps } from "./tables.ts";
 
 const CACHE_SECONDS = 5;
 
@@ -22,9 +22,9 @@ export function forgetDirectory(): void {
 export async function readDirectory(db: Database): Promise<Directory> {
   const startedAt = revision;
   const [siteRows, appRows, links] = await db.idempotentBatch([
-    db.orm.select().from(sites),
-    db.orm.select().from(socialApps),
-    db.orm.select().from(socialAppSites),
+    sites.select(),
+    socialApps.select(),
+    socialAppSites.select(),
   ]);
   const sitesById = new Map(siteRows.map((site) => [site.id, site]));
   const linksByApp = Map.groupBy(links, (link) => link.appId);
@@ -43,18 +43,15 @@ export async function cachedDirectory(ctx: AuthContext): Promise<Directory> {
   return ctx.caches.directories.set(key, await readDirectory(ctx.db), CACHE_SECONDS);
 }
 
-export function setAppSites(db: Database, appId: string, siteIds: string[]): Statement[] {
+export function setAppSites(appId: string, siteIds: string[]): Statement[] {
   return [
-    db.orm.delete(socialAppSites).where(eq(socialAppSites.appId, appId)),
-    ...[...new Set(siteIds)].map((siteId) =>
-      db.orm.insert(socialAppSites).values({ appId, siteId }),
-    ),
+    sql`delete from social_app_sites where app_id = ${appId}`,
+    ...[...new Set(siteIds)].map((siteId) => socialAppSites.insert({ appId, siteId })),
   ];
 }
 
 /** If this is the only site. Once one exists, a stored app serves only its own, and none must go dark. */
-export function inheritApps(db: Database, siteId: string): Statement {
-  return db.orm
-    .insert(socialAppSites)
-    .select(sql`select id, ${siteId} from social_apps where (select count(*) from sites) = 1`);
+export function inheritApps(siteId: string): Statement {
+  const everyApp = sql`from social_apps where (select count(*) from sites) = 1`;
+  return socialAppSites.insert({ appId: sql`id`, siteId }, everyApp);
 }

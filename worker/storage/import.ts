@@ -1,86 +1,74 @@
-import { getTableColumns, type SQL, sql } from "drizzle-orm";
-import type { SQLiteTable } from "drizzle-orm/sqlite-core";
-import type { ImportRecord } from "../admin-wire.ts";
-import { type Database, isOneOf, type Statement } from "./database.ts";
-import { emailAddresses, importedRecords, socialAccounts, users } from "./schema.ts";
+import type { ImportMatches, ImportRecord } from "../admin-wire.ts";
+import { isOneOf, join, Query, raw, requireThat, type Sql, type Statement, sql } from "./sql.ts";
+import type { Table } from "./table.ts";
+import { importedRecords } from "./tables.ts";
 
 /** Each list travels as one JSON parameter, so the number of statements never grows with it. */
 
-const pairs = (list: string[][]): SQL =>
+const pairs = (list: string[][]): Sql =>
   sql`(select value ->> 0, value ->> 1 from json_each(${JSON.stringify(list)}))`;
 
-export function insertRows<Table extends SQLiteTable>(
-  db: Database,
-  table: Table,
-  rows: Partial<Record<keyof Table["$inferInsert"], unknown>>[],
-): Statement[] {
+/** A column that no row gives takes its default. */
+export function insertRows<Row>(table: Table<Row>, rows: Partial<NoInfer<Row>>[]): Statement[] {
   if (rows.length === 0) return [];
-  const columns = Object.entries(getTableColumns(table));
-  const values = rows.map((row: Record<string, unknown>) =>
-    columns.map(([key, column]) => {
-      const value = row[key] ?? column.default ?? null;
-      return value === null ? null : column.mapToDriverValue(value);
-    }),
+  const columns = table.columns.filter(({ key }) => rows.some((row) => row[key] !== undefined));
+  const values = rows.map((row) =>
+    columns.map(({ key, encode }) => ((row[key] ?? null) === null ? null : encode(row[key]))),
   );
-  const cells = sql.raw(columns.map((_, index) => `value ->> ${index}`).join());
-  const query = sql`select ${cells} from json_each(${JSON.stringify(values)})`;
-  return [db.orm.insert(table).select(query)];
-}
-
-/** Fails its batch unless each of them is an imported person with this very fingerprint. */
-export function releaseRecords(db: Database, records: ImportRecord[]): Statement[] {
-  const isListed = sql`(id, fingerprint) in ${pairs(records.map((each) => [each.id, each.fingerprint]))}`;
   return [
-    db.requireThat(
-      sql`(select count(*) from imported_records where ${isListed}) = ${records.length}`,
-    ),
-    db.orm.delete(importedRecords).where(isListed),
+    sql`insert into ${table.name} (${join(columns.map(({ quoted }) => quoted))})
+      select ${raw(columns.map((_, index) => `value ->> ${index}`).join())}
+      from json_each(${JSON.stringify(values)})`,
   ];
 }
 
+/** Fails its batch unless each of them is an imported person with this very fingerprint. */
+export function releaseRecords(records: ImportRecord[]): Statement[] {
+  const isListed = sql`(id, fingerprint) in ${pairs(records.map((each) => [each.id, each.fingerprint]))}`;
+  return [
+    requireThat(sql`(select count(*) from imported_records where ${isListed}) = ${records.length}`),
+    sql`delete from imported_records where ${isListed}`,
+  ];
+}
+
+type Match<List extends keyof ImportMatches> = ImportMatches[List][number];
+
 export function selectImportMatches(
-  db: Database,
   wanted: Record<"ids" | "fingerprints" | "usernames" | "emails", string[]> & {
     identities: string[][];
   },
 ) {
   const { ids, fingerprints, usernames, emails, identities } = wanted;
-  const isRecorded = isOneOf(importedRecords.fingerprint, fingerprints);
-  const isMeant = (column: SQL): SQL => sql`${column} in (
-    select value from json_each(${JSON.stringify(ids)})
-    union select id from imported_records where ${isRecorded})`;
-  const username = sql<string>`lower(username)`;
-  const { userId, email, verified } = emailAddresses;
-  const addresses = () => db.orm.select({ user_id: userId, email, verified }).from(emailAddresses);
+  const meant = sql`(select value from json_each(${JSON.stringify(ids)})
+    union select id from imported_records where ${isOneOf(sql`fingerprint`, fingerprints)})`;
+  const selectAddresses = (condition: Sql) =>
+    new Query(
+      sql`select user_id, email, verified from email_addresses where ${condition}`,
+      (row) => ({ ...row, verified: row.verified === 1 }) as Match<"addresses">,
+    );
   return [
-    db.orm.select().from(importedRecords).where(isMeant(sql`id`)),
-    db.orm
-      .select({ id: users.id, is_active: users.isActive, is_staff: users.isStaff })
-      .from(users)
-      .where(isMeant(sql`id`)),
-    db.orm.select({ username }).from(users).where(isOneOf(username, usernames)),
-    addresses().where(sql`verified = 1 and ${isOneOf(email, emails)}`),
-    addresses().where(
-      sql`${isMeant(sql`user_id`)} and verified = 0 and ${isOneOf(sql`+email`, emails)}`,
+    importedRecords.select(sql`where id in ${meant}`),
+    new Query(
+      sql`select id, is_active, is_staff from users where id in ${meant}`,
+      ({ id, is_active, is_staff }) =>
+        ({ id, is_active: is_active === 1, is_staff: is_staff === 1 }) as Match<"users">,
     ),
-    db.orm
-      .select({
-        id: socialAccounts.id,
-        user_id: socialAccounts.userId,
-        provider: socialAccounts.provider,
-        uid: socialAccounts.uid,
-        app_keys: sql`(select json_group_array(app_key) from social_tokens
-          where account_id = social_accounts.id)`.mapWith((keys): string[] => JSON.parse(keys)),
-      })
-      .from(socialAccounts)
-      .where(sql`(provider, uid) in ${pairs(identities)}`),
+    new Query<{ username: string }>(sql`select lower(username) username from users
+      where ${isOneOf(sql`lower(users.username)`, usernames)}`),
+    selectAddresses(sql`verified = 1 and ${isOneOf(sql`email`, emails)}`),
+    selectAddresses(sql`user_id in ${meant} and verified = 0 and ${isOneOf(sql`+email`, emails)}`),
+    new Query(
+      sql`select id, user_id, provider, uid,
+        (select json_group_array(app_key) from social_tokens
+          where account_id = social_accounts.id) app_keys
+        from social_accounts where (provider, uid) in ${pairs(identities)}`,
+      (row) => ({ ...row, app_keys: JSON.parse(row.app_keys as string) }) as Match<"accounts">,
+    ),
   ] as const;
 }
 
 /** Those of the names under which an account is stored. */
-export function selectUsedProviders(db: Database, names: string[]) {
-  return db.orm
-    .select({ name: sql<string>`value` })
-    .from(sql`json_each(${JSON.stringify(names)})`)
-    .where(sql`exists (select 1 from social_accounts where provider = value)`);
+export function selectUsedProviders(names: string[]): Query<{ name: string }> {
+  return new Query(sql`select value name from json_each(${JSON.stringify(names)})
+    where exists (select 1 from social_accounts where provider = value)`);
 }

@@ -1,48 +1,37 @@
-import { and, eq, gt, or, type SQL, sql } from "drizzle-orm";
-import type { SQLiteColumn } from "drizzle-orm/sqlite-core";
-import type { Database, Statement } from "./database.ts";
-import { socialAccounts, socialApps, socialTokens } from "./schema.ts";
+import { allOf, join, Query, type Sql, type Statement, sql } from "./sql.ts";
+import type { Changes, Table } from "./table.ts";
+import { type SocialAppRow, socialApps } from "./tables.ts";
 
-function startsWithAny(columns: SQLiteColumn[], prefixes: string[]): SQL | undefined {
-  return or(
-    ...columns.flatMap((column) => prefixes.map((prefix) => sql`${column} like ${`${prefix}%`}`)),
+function startsWithAny(columns: Sql[], prefixes: string[]): Sql {
+  const tests = columns.flatMap((column) =>
+    prefixes.map((prefix) => sql`${column} like ${`${prefix}%`}`),
   );
+  return join(tests, " or ", "(", ")");
 }
 
-export function selectAppsSealedWith(db: Database, prefixes: string[]) {
-  const isStale = startsWithAny(
-    [socialApps.secret, socialApps.key, socialApps.secretSettings],
-    prefixes,
-  );
-  return db.orm.select().from(socialApps).where(isStale);
+export function selectAppsSealedWith(prefixes: string[]): Query<SocialAppRow> {
+  const columns = [sql`secret`, sql`key`, sql`secret_settings`];
+  return socialApps.select(sql`where ${startsWithAny(columns, prefixes)}`);
 }
 
 export function selectTokensSealedWith(
-  db: Database,
   prefixes: string[],
   page: { after: string; limit: number },
-) {
-  const { id, appKey, token, tokenSecret } = socialTokens;
-  const { provider, uid } = socialAccounts;
-  return db.orm
-    .select({ id, appKey, token, tokenSecret, provider, uid })
-    .from(socialTokens)
-    .innerJoin(socialAccounts, eq(socialAccounts.id, socialTokens.accountId))
-    .where(and(gt(id, page.after), startsWithAny([token, tokenSecret], prefixes)))
-    .orderBy(id)
-    .limit(page.limit);
+): Query<Record<"id" | "appKey" | "token" | "tokenSecret" | "provider" | "uid", string>> {
+  return new Query(sql`select social_tokens.id id, app_key appKey, token, token_secret tokenSecret, provider, uid
+    from social_tokens join social_accounts on social_accounts.id = account_id
+    where social_tokens.id > ${page.after} and ${startsWithAny([sql`token`, sql`token_secret`], prefixes)}
+    order by social_tokens.id limit ${page.limit}`);
 }
 
 /** A value that a login or a refresh has replaced meanwhile is left alone. */
-export function replaceSealed<Key extends string>(
-  db: Database,
-  table: (typeof socialApps | typeof socialTokens) & Record<Key, SQLiteColumn>,
+export function replaceSealed<Row, Key extends keyof Row>(
+  table: Table<Row>,
   key: Key,
   row: Record<Key | "id", string>,
   sealed: string,
 ): Statement {
-  return db.orm
-    .update(table as typeof socialApps)
-    .set({ [key]: sealed })
-    .where(and(eq(table.id, row.id), eq(table[key], row[key])));
+  const withValue = (value: string) => ({ [key]: value }) as Changes<Row>;
+  const isUnchanged = allOf(sql`id = ${row.id}`, ...table.equations(withValue(row[key])));
+  return table.update(withValue(sealed), isUnchanged);
 }

@@ -8,14 +8,15 @@ import {
   text,
   uniqueIndex,
 } from "drizzle-orm/sqlite-core";
-import type {
-  ErrorCode,
-  JsonObject,
-  SignupFieldValue,
-  WireMethod,
-  WireSignupPrompt,
-} from "../wire.ts";
+import type { ErrorCode, JsonObject, SignupFieldValue, WireMethod } from "../wire.ts";
+import type * as schema from "./schema.ts";
+import type { RowOf } from "./table.ts";
+import type * as tables from "./tables.ts";
+import type { CodePurpose, Prompt, SignupAnswers } from "./tables.ts";
 
+// What drizzle-kit generates the migrations from. The Worker never imports it: it reads and writes
+// through tables.ts, which says what each column is for.
+//
 // Length limits are checked by the models. In the schema, changing one would mean rebuilding the
 // table, and on D1 that deletes the rows of its children.
 
@@ -75,11 +76,9 @@ export const socialApps = sqliteTable("social_apps", {
   providerId: text("provider_id").notNull().default(""),
   name: text("name").notNull(),
   clientId: text("client_id").notNull(),
-  /** Sealed, as is `key`. */
   secret: text("secret").notNull().default(""),
   key: text("key").notNull().default(""),
   settings: json<JsonObject>("settings").notNull().default({}),
-  /** The private keys among the settings, as sealed JSON. */
   secretSettings: text("secret_settings").notNull().default(""),
 });
 
@@ -124,14 +123,11 @@ export const socialTokens = sqliteTable(
       .notNull()
       .references(() => socialAccounts.id, { onDelete: "cascade" }),
     appId: text("app_id").references(() => socialApps.id, { onDelete: "set null" }),
-    /** Names the app also where `app_id` is null: one from the options, or one since deleted. */
     appKey: text("app_key").notNull(),
-    /** Sealed, as is `token_secret`. */
     token: text("token").notNull(),
     tokenSecret: text("token_secret").notNull().default(""),
     expiresAt: time("expires_at"),
     scopes: json<string[]>("scopes").notNull().default([]),
-    /** Who is refreshing this token. The lease lapses by itself, should its holder crash. */
     leasedBy: text("leased_by"),
     leaseExpiresAt: time("lease_expires_at"),
   },
@@ -151,7 +147,6 @@ export const sessions = sqliteTable(
     ip: text("ip").notNull(),
     userAgent: text("user_agent").notNull(),
     createdAt: time("created_at").notNull(),
-    /** Coarse, so that a check seldom writes. */
     lastSeenAt: time("last_seen_at").notNull(),
     expiresAt: time("expires_at").notNull(),
   },
@@ -167,7 +162,6 @@ export const passkeys = sqliteTable(
     id: text("id").primaryKey(),
     userId: userReference().notNull(),
     name: text("name").notNull(),
-    /** Base64url, as are the next two. */
     credentialId: text("credential_id").notNull().unique("passkeys_credential"),
     publicKey: text("public_key").notNull(),
     userHandle: text("user_handle").notNull(),
@@ -179,23 +173,16 @@ export const passkeys = sqliteTable(
   (table) => [index("passkeys_user").on(table.userId)],
 );
 
-/**
- * A row means that a state, a posted token or a challenge is spent. For a state it also keeps the
- * outcome, for the exchange and for a repeated callback.
- */
 export const loginAttempts = sqliteTable(
   "login_attempts",
   {
     id: text("id").primaryKey(),
-    /** Random per request, so a request that retries its claim recognises it. */
     claimedBy: text("claimed_by").notNull(),
     claimedAt: time("claimed_at").notNull(),
-    /** Of what the provider sent: only the very same callback counts as a repeat. */
     callbackHash: text("callback_hash"),
     userId: text("user_id"),
     methods: json<WireMethod[]>("methods"),
     pendingId: text("pending_id"),
-    /** An identity that waits for the exchange to say whose session it is for. */
     sealedLogin: text("sealed_login"),
     error: text("error").$type<ErrorCode>(),
     handoffHash: text("handoff_hash"),
@@ -213,30 +200,16 @@ export const loginAttempts = sqliteTable(
   ],
 );
 
-export interface SignupAnswers {
-  username?: string;
-  fields?: Record<string, SignupFieldValue>;
-}
-
-export type Prompt = Pick<WireSignupPrompt, "user" | "account" | "email">;
-
 export const pendingLogins = sqliteTable(
   "pending_logins",
   {
-    /** Also the KV key of the serialized login. */
     id: text("id").primaryKey(),
-    /** Null until the hand-off is exchanged. */
     tokenHash: text("token_hash").unique("pending_logins_token"),
-    /** Set when an existing user, not a new one, has yet to verify an address. */
     userId: userReference(),
-    /** Null for a login by code, which has no identity from a provider. */
     prompt: json<Prompt>("prompt"),
     answers: json<SignupAnswers>("answers").notNull(),
-    /** The sealed login itself, only when KV refused it. */
     spare: text("spare"),
-    /** An address that this person has proven, and that has an account. */
     linkEmail: text("link_email"),
-    /** While they sign in to that account, the hash of their latest credential. */
     heldBy: text("held_by"),
     expiresAt: time("expires_at").notNull(),
   },
@@ -247,9 +220,6 @@ export const pendingLogins = sqliteTable(
   ],
 );
 
-export type CodePurpose = "verify_email" | "login" | "reauthenticate";
-
-/** A mailed code and its counters. It belongs to a pending login or to a user. */
 export const verifications = sqliteTable(
   "verifications",
   {
@@ -274,7 +244,6 @@ export const verifications = sqliteTable(
   ],
 );
 
-/** No references, since an entry outlives its actor and its target. */
 export const adminActions = sqliteTable(
   "admin_actions",
   {
@@ -290,17 +259,12 @@ export const adminActions = sqliteTable(
   (table) => [index("admin_actions_expiry").on(table.expiresAt)],
 );
 
-/** What an import has brought. No references: an entry keeps a deleted row from being brought back. */
 export const importedRecords = sqliteTable("imported_records", {
-  /** Of the user, site or app. */
   id: text("id").primaryKey(),
-  /** A hash that recognises it in a dump. */
   fingerprint: text("fingerprint").notNull().unique("imported_records_fingerprint"),
-  /** Hashes of a user's addresses, accounts and tokens. */
   parts: json<string[]>("parts").notNull(),
 });
 
-/** Taking from an empty allowance breaks the constraint, which rolls the whole batch back. */
 export const allowances = sqliteTable(
   "allowances",
   {
@@ -314,21 +278,17 @@ export const allowances = sqliteTable(
   ],
 );
 
-/** Always empty. D1 has no conditional rollback, so a batch aborts by inserting here. */
 export const preconditions = sqliteTable(
   "preconditions",
   { holds: integer("holds").notNull() },
   () => [check("precondition_holds", sql`"holds" = 1`)],
 );
 
-export type UserRow = typeof users.$inferSelect;
-export type EmailAddressRow = typeof emailAddresses.$inferSelect;
-export type SiteRow = typeof sites.$inferSelect;
-export type SocialAppRow = typeof socialApps.$inferSelect;
-export type SocialAccountRow = typeof socialAccounts.$inferSelect;
-export type SocialTokenRow = typeof socialTokens.$inferSelect;
-export type SessionRow = typeof sessions.$inferSelect;
-export type PasskeyRow = typeof passkeys.$inferSelect;
-export type LoginAttemptRow = typeof loginAttempts.$inferSelect;
-export type PendingLoginRow = typeof pendingLogins.$inferSelect;
-export type VerificationRow = typeof verifications.$inferSelect;
+type Same<Left, Right> = [Left, Right] extends [Right, Left] ? true : false;
+type Name = Exclude<keyof typeof schema, "preconditions">;
+type AllTrue<Checks extends Record<Name, true>> = Checks;
+
+/** Does not compile while a table here differs from its twin in tables.ts. */
+export type Agreement = AllTrue<{
+  [Each in Name]: Same<(typeof schema)[Each]["$inferSelect"], RowOf<(typeof tables)[Each]>>;
+}>;

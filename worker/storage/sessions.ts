@@ -1,11 +1,10 @@
-import { and, desc, eq, getTableColumns, ne, type Placeholder, type SQL, sql } from "drizzle-orm";
 import type { AuthContext } from "../context.ts";
 import type { WireMethod } from "../wire.ts";
 import { revokeHandoffs } from "./attempts.ts";
 import type { CredentialName } from "./credentials.ts";
-import { type Database, isOneOf, type Statement } from "./database.ts";
 import { isLinkOfSession, passLinksOn } from "./pending-logins.ts";
-import { pendingLogins, sessions, users, verifications } from "./schema.ts";
+import { allOf, isOneOf, Query, requireRow, type Sql, type Statement, sql } from "./sql.ts";
+import { type SessionRow, sessions, type UserRow, users } from "./tables.ts";
 
 /** Bounds a list, however often a script has signed in. */
 const MAX_LISTED = 200;
@@ -13,150 +12,138 @@ const MAX_LISTED = 200;
 export interface NewSession {
   tokenHash: string;
   /** A subquery. When it gives null, no session is made. */
-  userId: SQL;
-  methods: WireMethod[] | SQL;
+  userId: Sql;
+  methods: WireMethod[] | Sql;
   ip: string;
   userAgent: string;
   expiresAt: Date;
 }
 
-export function insertSession(db: Database, session: NewSession): Statement[] {
+export function insertSession({ userId, ...session }: NewSession): Statement[] {
   const now = new Date();
   const row = { ...session, id: crypto.randomUUID(), createdAt: now, lastSeenAt: now };
+  const source = sql`from users where id = ${userId} on conflict do nothing`;
   return [
-    db.insertWhere(sessions, row, sql`${session.userId} is not null`).onConflictDoNothing(),
-    db.orm.update(users).set({ lastLogin: now }).where(eq(users.id, session.userId)),
+    sessions.insert({ ...row, userId: sql`users.id` }, source),
+    sql`update users set last_login = ${now.getTime()} where id = ${userId}`,
   ];
 }
 
-type Clock = Record<"now" | "idleSince", number | Placeholder>;
-
-function clockOf({ config }: AuthContext) {
+function isLive({ config }: AuthContext): Sql {
   const now = Date.now();
-  return { now, idleSince: now - config.sessionIdleTimeout * 1000 };
+  return sql`expires_at > ${now} and last_seen_at > ${now - config.sessionIdleTimeout * 1000}`;
 }
 
-function isLive({ now, idleSince }: Clock): SQL {
-  return sql`${sessions.expiresAt} > ${now} and ${sessions.lastSeenAt} > ${idleSince}`;
+export interface SessionResult
+  extends Pick<SessionRow, "id" | "methods" | "createdAt" | "lastSeenAt" | "expiresAt"> {
+  user: UserRow;
+  isEmailVerified: boolean;
+  /** As JSON. */
+  pendingLink: string | null;
 }
 
 /** A live session with its active user, in one row. */
-export function selectSession(ctx: AuthContext, { hash }: { hash: string }) {
-  return ctx.db.reuse(sessionQuery, { hash, ...clockOf(ctx) });
+export function selectSession(ctx: AuthContext, { hash }: { hash: string }): Query<SessionResult> {
+  return new Query(
+    sql`select ${users.all}, sessions.id session_id, methods, created_at, last_seen_at, expires_at,
+      exists (select 1 from email_addresses
+        where user_id = users.id and email = users.email and verified = 1) is_email_verified,
+      (select json_extract(prompt, '$.account') from pending_logins where ${isLinkOfSession()}) pending_link
+    from sessions join users on users.id = user_id
+    where token_hash = ${hash} and ${isLive(ctx)} and is_active = 1`,
+    (row) => {
+      const { methods, createdAt, lastSeenAt, expiresAt } = sessions.read(row);
+      return {
+        id: row.session_id as string,
+        methods,
+        createdAt,
+        lastSeenAt,
+        expiresAt,
+        user: users.read(row),
+        isEmailVerified: row.is_email_verified === 1,
+        pendingLink: row.pending_link as string | null,
+      };
+    },
+  );
 }
-
-function sessionQuery(db: Database) {
-  const clock = { now: sql.placeholder("now"), idleSince: sql.placeholder("idleSince") };
-  return db.orm
-    .select({
-      user: getTableColumns(users),
-      isEmailVerified: sql<number>`exists (select 1 from email_addresses
-        where user_id = users.id and email = users.email and verified = 1)`.as("is_email_verified"),
-      pendingLink: sql<string | null>`(select json_extract(prompt, '$.account') from pending_logins
-        where ${isLinkOfSession(clock.now)})`.as("pending_link"),
-      // Aliased, because a batch tells columns apart by name alone.
-      id: sql<string>`${sessions.id}`.as("session_id"),
-      methods: sessions.methods,
-      createdAt: sessions.createdAt,
-      lastSeenAt: sessions.lastSeenAt,
-      expiresAt: sessions.expiresAt,
-    })
-    .from(sessions)
-    .innerJoin(users, eq(users.id, sessions.userId))
-    .where(
-      and(eq(sessions.tokenHash, sql.placeholder("hash")), isLive(clock), eq(users.isActive, true)),
-    );
-}
-
-export type SessionResult = Awaited<ReturnType<typeof selectSession>>[number];
 
 /** Fails its batch with `conflict` if the session has ended since the request began. */
-export function requireSession(db: Database, id: string): Statement {
-  return db.require(sql`(select 1 from sessions join users on users.id = sessions.user_id
-    where sessions.id = ${id} and users.is_active = 1)`);
+export function requireSession(id: string): Statement {
+  return requireRow(sql`select 1 from sessions join users on users.id = user_id
+    where sessions.id = ${id} and is_active = 1`);
 }
 
-export function selectUserSessions(ctx: AuthContext, userId: string) {
-  return ctx.db.orm
-    .select()
-    .from(sessions)
-    .where(and(eq(sessions.userId, userId), isLive(clockOf(ctx))))
-    .orderBy(desc(sessions.lastSeenAt))
-    .limit(MAX_LISTED);
+export function selectUserSessions(ctx: AuthContext, userId: string): Query<SessionRow> {
+  return sessions.select(
+    sql`where user_id = ${userId} and ${isLive(ctx)} order by last_seen_at desc limit ${MAX_LISTED}`,
+  );
 }
 
-export function touchSession(db: Database, id: string): Statement {
-  return db.orm.update(sessions).set({ lastSeenAt: new Date() }).where(eq(sessions.id, id));
+export function touchSession(id: string): Statement {
+  return sql`update sessions set last_seen_at = ${Date.now()} where id = ${id}`;
 }
 
 /** Gives a session a new token, and the old one stops working. */
 export function rotateSession(
-  db: Database,
   id: string,
   changes: { tokenHash: string; methods?: WireMethod[] },
 ): Statement[] {
   return [
-    passLinksOn(db, sql`(select token_hash from sessions where id = ${id})`, changes.tokenHash),
-    db.orm.update(sessions).set(changes).where(eq(sessions.id, id)),
+    passLinksOn(sql`(select token_hash from sessions where id = ${id})`, changes.tokenHash),
+    sessions.update(changes, sql`id = ${id}`),
   ];
 }
 
 /** Ends the session or pending login that a credential opens. */
-export function revoke(db: Database, credential: CredentialName, condition?: SQL) {
-  const table = credential.kind === "pending" ? pendingLogins : sessions;
-  return db.orm
-    .delete(table)
-    .where(and(eq(table.tokenHash, credential.hash), condition))
-    .returning({ id: table.id });
+export function revoke(credential: CredentialName, condition?: Sql): Query<{ id: string }> {
+  const table = credential.kind === "pending" ? sql`pending_logins` : sql`sessions`;
+  return new Query(sql`delete from ${table}
+    where ${allOf(sql`token_hash = ${credential.hash}`, condition)} returning id`);
 }
 
 /** Ends a credential in favour of the one with the hash `successor`, unless that gives null. */
 export function supersede(
-  db: Database,
   credential: CredentialName | null | undefined,
-  successor: SQL | string | undefined,
+  successor: Sql | string | undefined,
 ): Statement[] {
   if (!credential || !successor) return [];
   return [
-    passLinksOn(db, credential.hash, successor),
-    revoke(db, credential, sql`${successor} is not null`),
+    passLinksOn(credential.hash, successor),
+    revoke(credential, sql`${successor} is not null`),
   ];
 }
 
+function deleteSessions(userId: string, ...conditions: Sql[]): Statement {
+  return sql`delete from sessions where user_id = ${userId} and ${allOf(...conditions)}`;
+}
+
 export function revokeSessions(
-  db: Database,
   userId: string,
   choice: { ids: string[] } | { allBut: string } | "all",
 ): Statement[] {
-  const remove = (isChosen?: SQL) =>
-    db.orm.delete(sessions).where(and(eq(sessions.userId, userId), isChosen));
-  if (choice !== "all" && "ids" in choice) return [remove(isOneOf(sessions.id, choice.ids))];
-  return [
-    remove(choice === "all" ? undefined : ne(sessions.id, choice.allBut)),
-    revokeHandoffs(db, userId),
-  ];
+  if (choice === "all") return [deleteSessions(userId), revokeHandoffs(userId)];
+  if ("ids" in choice) return [deleteSessions(userId, isOneOf(sql`id`, choice.ids))];
+  return [deleteSessions(userId, sql`id != ${choice.allBut}`), revokeHandoffs(userId)];
 }
 
 /** Ends the user's other sessions that were opened, or renewed, by a way in that is being removed. */
 export function revokeOpenedBy(
-  db: Database,
   session: { id: string; user: { id: string } },
   method: Record<string, string>,
 ): Statement[] {
   const matches = Object.entries(method).map(([key, value]) => sql`value ->> ${key} = ${value}`);
-  const isOpenedBy = sql`exists (select 1 from json_each(methods) where ${and(...matches)})`;
-  const isAnother = and(eq(sessions.userId, session.user.id), ne(sessions.id, session.id));
+  const isOpenedBy = sql`exists (select 1 from json_each(methods) where ${allOf(...matches)})`;
   return [
-    db.orm.delete(sessions).where(and(isAnother, isOpenedBy)),
-    revokeHandoffs(db, session.user.id, isOpenedBy),
+    deleteSessions(session.user.id, sql`id != ${session.id}`, isOpenedBy),
+    revokeHandoffs(session.user.id, isOpenedBy),
   ];
 }
 
 /** Ends everything that could let a user in, short of their identities. */
-export function revokeEverything(db: Database, userId: string): Statement[] {
+export function revokeEverything(userId: string): Statement[] {
   return [
-    ...revokeSessions(db, userId, "all"),
-    db.orm.delete(pendingLogins).where(eq(pendingLogins.userId, userId)),
-    db.orm.delete(verifications).where(eq(verifications.userId, userId)),
+    ...revokeSessions(userId, "all"),
+    sql`delete from pending_logins where user_id = ${userId}`,
+    sql`delete from verifications where user_id = ${userId}`,
   ];
 }

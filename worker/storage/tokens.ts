@@ -1,7 +1,6 @@
-import { and, eq, isNull, lte, or, type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import type { Database, Statement } from "./database.ts";
 import { type Identity, isIdentity } from "./identities.ts";
-import { type SocialTokenRow, socialAccounts, socialApps, socialTokens } from "./schema.ts";
+import { empty, Query, type Sql, type Statement, sql } from "./sql.ts";
+import { type SocialTokenRow, socialTokens } from "./tables.ts";
 
 export type TokenValues = Omit<SocialTokenRow, "accountId" | "leasedBy" | "leaseExpiresAt">;
 
@@ -10,78 +9,63 @@ export type TokenValues = Omit<SocialTokenRow, "accountId" | "leasedBy" | "lease
  * renewable token with more scopes stays: signing in must not undo what a connect has granted.
  */
 export function upsertToken(
-  db: Database,
-  owner: { identity: Identity; userId: SQL },
+  owner: { identity: Identity; userId: Sql },
   token: TokenValues,
   { keepsWiderGrant }: { keepsWiderGrant: boolean },
 ): Statement {
-  const accountId = sql`(select ${socialAccounts.id} from ${socialAccounts}
-    where ${isIdentity(owner.identity)} and ${socialAccounts.userId} = ${owner.userId})`;
   // The app may have been deleted since this isolate cached it.
-  const appId = sql`(select ${socialApps.id} from ${socialApps}
-    where ${socialApps.id} = ${token.appId})`;
+  const appId = sql`(select id from social_apps where id = ${token.appId})`;
+  const insertion = socialTokens.insert(
+    { ...token, accountId: sql`social_accounts.id`, appId },
+    sql`from social_accounts where ${isIdentity(owner.identity)} and user_id = ${owner.userId}`,
+  );
   const isStoredWider = sql`token_secret != '' and json_array_length(scopes) > ${token.scopes.length}`;
   const keeps = keepsWiderGrant ? isStoredWider : sql`0`;
-  const unlessKept = (kept: SQLWrapper, fresh: SQLWrapper): SQL =>
-    sql`iif(${keeps}, ${kept}, ${fresh})`;
-  return db
-    .insertWhere(socialTokens, { ...token, accountId, appId }, sql`${accountId} is not null`)
-    .onConflictDoUpdate({
-      target: [socialTokens.accountId, socialTokens.appKey],
-      set: {
-        token: unlessKept(socialTokens.token, sql`excluded.token`),
-        // The kept grant may have been revoked. As expired, its next use finds that out.
-        expiresAt: unlessKept(sql`0`, sql`excluded.expires_at`),
-        scopes: unlessKept(socialTokens.scopes, sql`excluded.scopes`),
-        // Providers send a refresh token on first consent only. A new one outranks the result of a
-        // refresh that is still running.
-        ...(token.tokenSecret && {
-          tokenSecret: unlessKept(socialTokens.tokenSecret, sql`excluded.token_secret`),
-          leasedBy: unlessKept(socialTokens.leasedBy, sql`null`),
-        }),
-      },
-    });
+  // Providers send a refresh token on first consent only. A new one outranks the result of a
+  // refresh that is still running.
+  const renewal = sql`, token_secret = iif(${keeps}, token_secret, excluded.token_secret),
+    leased_by = iif(${keeps}, leased_by, null)`;
+  // The kept grant may have been revoked. As expired, its next use finds that out.
+  return sql`${insertion} on conflict (account_id, app_key) do update set
+    token = iif(${keeps}, token, excluded.token),
+    expires_at = iif(${keeps}, 0, excluded.expires_at),
+    scopes = iif(${keeps}, scopes, excluded.scopes)${token.tokenSecret ? renewal : empty}`;
 }
 
-export function selectToken(db: Database, id: string) {
-  return db.orm.select().from(socialTokens).where(eq(socialTokens.id, id));
+export function selectToken(id: string): Query<SocialTokenRow> {
+  return socialTokens.select(sql`where id = ${id}`);
 }
 
-export function deleteAppTokens(db: Database, appId: string): Statement {
-  return db.orm.delete(socialTokens).where(eq(socialTokens.appId, appId));
+export function deleteAppTokens(appId: string): Statement {
+  return sql`delete from social_tokens where app_id = ${appId}`;
 }
 
 /** The granted scopes of each of a user's tokens. */
-export function selectScopes(db: Database, userId: string) {
-  return db.orm
-    .select({ accountId: socialTokens.accountId, scopes: socialTokens.scopes })
-    .from(socialAccounts)
-    .innerJoin(socialTokens, eq(socialTokens.accountId, socialAccounts.id))
-    .where(eq(socialAccounts.userId, userId));
+export function selectScopes(userId: string): Query<Pick<SocialTokenRow, "accountId" | "scopes">> {
+  return new Query(
+    sql`select account_id, scopes from social_accounts
+      join social_tokens on account_id = social_accounts.id where user_id = ${userId}`,
+    (row) => socialTokens.read(row),
+  );
 }
 
 /** Takes the right to refresh, unless someone holds it or the token has changed since it was read. */
 export function takeLease(
-  db: Database,
   { id, token }: SocialTokenRow,
   lease: { leasedBy: string; leaseExpiresAt: Date },
 ): Statement {
-  const isFree = or(isNull(socialTokens.leasedBy), lte(socialTokens.leaseExpiresAt, new Date()));
-  return db.orm
-    .update(socialTokens)
-    .set(lease)
-    .where(and(eq(socialTokens.id, id), eq(socialTokens.token, token), isFree));
+  const isFree = sql`(leased_by is null or lease_expires_at <= ${Date.now()})`;
+  return socialTokens.update(lease, sql`id = ${id} and token = ${token} and ${isFree}`);
 }
 
 /** Does nothing for a holder who has lost the lease. */
 export function releaseLease(
-  db: Database,
   id: string,
   leasedBy: string,
   changes: Partial<Pick<TokenValues, "token" | "tokenSecret" | "expiresAt" | "scopes">> = {},
 ): Statement {
-  return db.orm
-    .update(socialTokens)
-    .set({ ...changes, leasedBy: null, leaseExpiresAt: null })
-    .where(and(eq(socialTokens.id, id), eq(socialTokens.leasedBy, leasedBy)));
+  return socialTokens.update(
+    { ...changes, leasedBy: null, leaseExpiresAt: null },
+    sql`id = ${id} and leased_by = ${leasedBy}`,
+  );
 }

@@ -1,72 +1,56 @@
-import { and, eq, gt, sql } from "drizzle-orm";
-import { type Database, isOneOf, type Statement } from "./database.ts";
-import { type CodePurpose, type VerificationRow, verifications } from "./schema.ts";
+import { isOneOf, Query, requireRow, type Sql, type Statement, sql } from "./sql.ts";
+import { type CodePurpose, type VerificationRow, verifications } from "./tables.ts";
 
 type Version = Pick<VerificationRow, "id" | "codeHash">;
 
 /** The row as it was read: same code, and not guessed out since. */
-const isUnchanged = ({ id, codeHash }: Version) =>
-  and(
-    eq(verifications.id, id),
-    eq(verifications.codeHash, codeHash),
-    gt(verifications.guessesLeft, 0),
-  );
+const isUnchanged = ({ id, codeHash }: Version): Sql =>
+  sql`id = ${id} and code_hash = ${codeHash} and guesses_left > 0`;
 
-export function insertVerification(db: Database, row: VerificationRow): Statement {
-  return db.orm.insert(verifications).values(row);
+export function insertVerification(row: VerificationRow): Statement {
+  return verifications.insert(row);
 }
 
-export function selectUnchangedVerification(db: Database, version: Version) {
-  return db.orm.select({ id: verifications.id }).from(verifications).where(isUnchanged(version));
+export function selectUnchangedVerification(version: Version): Query<{ id: string }> {
+  return new Query(sql`select id from verifications where ${isUnchanged(version)}`);
 }
-
-const isUsers = (userId: string, purpose: CodePurpose) =>
-  and(eq(verifications.userId, userId), eq(verifications.purpose, purpose));
 
 /** One that can still be answered. */
-export function selectUserVerification(db: Database, userId: string, purpose: CodePurpose) {
-  const isLive = and(gt(verifications.expiresAt, new Date()), gt(verifications.guessesLeft, 0));
-  return db.orm
-    .select()
-    .from(verifications)
-    .where(and(isUsers(userId, purpose), isLive));
-}
-
-export function deleteUserVerification(
-  db: Database,
+export function selectUserVerification(
   userId: string,
   purpose: CodePurpose,
-): Statement {
-  return db.orm.delete(verifications).where(isUsers(userId, purpose));
+): Query<VerificationRow> {
+  return verifications.select(sql`where user_id = ${userId} and purpose = ${purpose}
+    and expires_at > ${Date.now()} and guesses_left > 0`);
+}
+
+export function deleteUserVerification(userId: string, purpose: CodePurpose): Statement {
+  return sql`delete from verifications where user_id = ${userId} and purpose = ${purpose}`;
 }
 
 /** Guesses are left out: only `spendGuess` may write them, or a racing resend would refill them. */
 export function updateVerification(
-  db: Database,
   version: Version,
   { guessesLeft: _, ...changes }: Partial<VerificationRow>,
 ): Statement {
-  return db.orm.update(verifications).set(changes).where(isUnchanged(version));
+  return verifications.update(changes, isUnchanged(version));
 }
 
-export function deleteVerification(db: Database, version: Version): Statement {
-  return db.orm.delete(verifications).where(isUnchanged(version));
+export function deleteVerification(version: Version): Statement {
+  return sql`delete from verifications where ${isUnchanged(version)}`;
 }
 
 /** Uses a matched code up. Its batch fails with `conflict` if another request got there first. */
-export function consumeVerification(db: Database, version: Version): Statement[] {
-  return [db.require(selectUnchangedVerification(db, version)), deleteVerification(db, version)];
+export function consumeVerification(version: Version): Statement[] {
+  return [requireRow(selectUnchangedVerification(version)), deleteVerification(version)];
 }
 
 /**
  * Compares and counts in one statement, so racing guesses cannot exceed the limit. A right guess
  * costs nothing, so it can be repeated when a later step fails. No row means no guesses were left.
  */
-export function spendGuess(db: Database, id: string, codeHashes: string[]) {
-  const isRight = isOneOf(verifications.codeHash, codeHashes);
-  return db.orm
-    .update(verifications)
-    .set({ guessesLeft: sql`${verifications.guessesLeft} - (not ${isRight})` })
-    .where(and(eq(verifications.id, id), gt(verifications.guessesLeft, 0)))
-    .returning();
+export function spendGuess(id: string, codeHashes: string[]): Query<VerificationRow> {
+  return verifications.query(sql`update verifications
+    set guesses_left = guesses_left - (not ${isOneOf(sql`code_hash`, codeHashes)})
+    where id = ${id} and guesses_left > 0 returning ${verifications.all}`);
 }

@@ -67,7 +67,7 @@ test("re-sealing does not undo a login that comes in between", async () => {
   deployment.redeploy({ secret: [NEXT, SECRET] });
   let fromLogin: object[];
   deployment.database.fault = async (trip) => {
-    if (fromLogin || !deployment.database.trips[trip][0].sql.startsWith('update "social_tokens"'))
+    if (fromLogin || !deployment.database.trips[trip][0].sql.startsWith("update social_tokens"))
       return;
     fromLogin = [];
     await arrive(deployment, ada);

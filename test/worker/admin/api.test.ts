@@ -245,7 +245,7 @@ test("an action and its entry in the log stand or fall together", async () => {
   await arrive(deployment, ada);
   const { database } = deployment;
   database.fault = (trip) =>
-    database.trips[trip].some(({ sql }) => sql.startsWith('insert into "admin_actions"'))
+    database.trips[trip].some(({ sql }) => sql.startsWith("insert into admin_actions"))
       ? "before"
       : undefined;
   const before = await everyRow();

@@ -31,23 +31,23 @@ const rewrite =
 test.each([
   [
     "a hand-off code is never marked as spent",
-    rewrite(/"exchanged_by" is null/, '"id" is not null'),
+    rewrite(/exchanged_by is null/, "1"),
     /hand-off code was used twice/,
   ],
   [
     "the verifier is not checked",
-    rewrite(/("login_attempts"."handoff_challenge" = \?)/, "($1 or 1)"),
+    rewrite(/(handoff_challenge = \?)/, "($1 or 1)"),
     /in another's account/,
   ],
   [
     "a state can be claimed again",
-    rewrite(/^(insert into "login_attempts".*)= claimed_by/, "$1= excluded.claimed_by"),
+    rewrite(/claimed_by = claimed_by/, "claimed_by = excluded.claimed_by"),
     /authorization code was used twice/,
   ],
   ["the ways in are not counted", rewrite(/!= '\[\]'/, "!= ''"), /no way in/],
   [
     "the refresh lease excludes no one",
-    rewrite(/"social_tokens"."leased_by" is null/, "1"),
+    rewrite(/leased_by is null/, "1"),
     /refresh token was used twice/,
   ],
   [

@@ -16,7 +16,7 @@ import { now, signInDirectly } from "../../flows/sign-in.ts";
 import type { Credential } from "../../storage/credentials.ts";
 import { admissibleUser } from "../../storage/identities.ts";
 import { findRows, writeRow } from "../../storage/records.ts";
-import { passkeys } from "../../storage/schema.ts";
+import { passkeys } from "../../storage/tables.ts";
 import { fromBase64Url } from "../../support/encoding.ts";
 import type { WireMethod } from "../../wire.ts";
 import {
@@ -86,10 +86,7 @@ async function verify(
   const use = { id: row.id, counter: result.authenticationInfo.newCounter, lastUsedAt: new Date() };
   const method: WireMethod = { method: "mfa", type: "webauthn", id: row.id, at: now() };
   // These also fail the transaction if the passkey has been removed meanwhile.
-  const statements = [
-    ...writeRow(ctx.db, passkeys, use, false),
-    ...(await spendChallenge(ctx, challenge)),
-  ];
+  const statements = [...writeRow(passkeys, use, false), ...(await spendChallenge(challenge))];
   return { userId: row.userId, method, statements };
 }
 

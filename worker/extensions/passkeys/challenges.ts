@@ -1,7 +1,7 @@
 import type { AuthContext } from "../../context.ts";
 import { AuthError, hasCode } from "../../errors.ts";
 import { spendingStatements } from "../../storage/attempts.ts";
-import type { Statement } from "../../storage/database.ts";
+import type { Statement } from "../../storage/sql.ts";
 import { fromBase64Url, randomText } from "../../support/encoding.ts";
 import { refusal } from "./relying-party.ts";
 
@@ -48,11 +48,8 @@ export async function openChallenge(
 }
 
 /** For the ceremony's own transaction, so that a fault in it spends nothing. */
-export function spendChallenge(
-  ctx: AuthContext,
-  { id, expiresAt }: Challenge,
-): Promise<Statement[]> {
-  return spendingStatements(ctx.db, `challenge:${id}`, expiresAt);
+export function spendChallenge({ id, expiresAt }: Challenge): Promise<Statement[]> {
+  return spendingStatements(`challenge:${id}`, expiresAt);
 }
 
 export function explainConflict(error: unknown): never {

@@ -7,8 +7,8 @@ import { requireRecentSignIn } from "../../flows/reauthenticate.ts";
 import { removeWayIn } from "../../flows/ways-in.ts";
 import { appName } from "../../mail/messages.ts";
 import { findRows, removeRow, selectRow, writeRow } from "../../storage/records.ts";
-import { type PasskeyRow, passkeys } from "../../storage/schema.ts";
 import { requireSession, revokeOpenedBy } from "../../storage/sessions.ts";
+import { type PasskeyRow, passkeys } from "../../storage/tables.ts";
 import { fromBase64Url, randomText, toBase64Url } from "../../support/encoding.ts";
 import { createChallenge, explainConflict, openChallenge, spendChallenge } from "./challenges.ts";
 import type { Registration } from "./credential-schemas.ts";
@@ -98,11 +98,11 @@ export async function finishRegistration(
   await db
     .commit(
       [
-        requireSession(db, session.id),
-        ...(await spendChallenge(ctx, challenge)),
-        ...writeRow(db, passkeys, row, true),
+        requireSession(session.id),
+        ...(await spendChallenge(challenge)),
+        ...writeRow(passkeys, row, true),
       ],
-      selectRow(db, passkeys, row.id),
+      selectRow(passkeys, row.id),
     )
     .catch(explainConflict);
   ctx.log("passkey_added", { user: session.user.id });
@@ -127,7 +127,7 @@ export async function renamePasskey(
   change: { id: string; name: string },
 ): Promise<PasskeyRow> {
   const [row] = await findOwn(ctx, session, [change.id], "id");
-  await ctx.db.idempotentBatch(writeRow(ctx.db, passkeys, change, false));
+  await ctx.db.idempotentBatch(writeRow(passkeys, change, false));
   return { ...(row as PasskeyRow), ...change };
 }
 
@@ -141,10 +141,7 @@ export async function removePasskeys(
   await removeWayIn(
     ctx,
     session,
-    rows.flatMap(({ id }) => [
-      removeRow(ctx.db, passkeys, id),
-      ...revokeOpenedBy(ctx.db, session, { id }),
-    ]),
+    rows.flatMap(({ id }) => [removeRow(passkeys, id), ...revokeOpenedBy(session, { id })]),
   );
   ctx.log("passkey_removed", { user: session.user.id, count: rows.length });
   await sendNotice(ctx, session, "passkey_removed");

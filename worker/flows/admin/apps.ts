@@ -9,7 +9,7 @@ import { openOrBlank, SocialApp, servedApps } from "../../models/social-app.ts";
 import { definitionOf, explainUnknownProvider } from "../../providers/catalogue.ts";
 import { forgetDirectory, readDirectory } from "../../storage/directory.ts";
 import { findRows, removeRow } from "../../storage/records.ts";
-import { socialApps } from "../../storage/schema.ts";
+import { socialApps } from "../../storage/tables.ts";
 import { deleteAppTokens } from "../../storage/tokens.ts";
 import { jsonObject, requiredText } from "../../support/validation.ts";
 import type { JsonObject } from "../../wire.ts";
@@ -164,7 +164,7 @@ export async function updateApp(
     // Or whoever may edit an app could have its secret and its tokens sent to a server of theirs.
     if (before.hasSecret && changes.secret === undefined)
       throw new AuthError("required", { param: "secret", message: SERVER_CHANGE });
-    statements.push(deleteAppTokens(ctx.db, id));
+    statements.push(deleteAppTokens(id));
   }
   await recordAction(
     admin,
@@ -180,5 +180,5 @@ export async function updateApp(
 export async function deleteApp(admin: Admin, id: string): Promise<void> {
   const { db } = admin.ctx;
   const { name } = found(await findRows(db, socialApps, { id }), "app");
-  await recordAction(admin, "app_removed", id, name, [removeRow(db, socialApps, id)]);
+  await recordAction(admin, "app_removed", id, name, [removeRow(socialApps, id)]);
 }

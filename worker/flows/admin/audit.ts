@@ -4,10 +4,10 @@ import { AuthError } from "../../errors.ts";
 import { toSeconds } from "../../models/descriptions.ts";
 import type { User } from "../../models/user.ts";
 import { type PageRequest, selectAdminActions } from "../../storage/admin.ts";
-import type { Statement } from "../../storage/database.ts";
 import { forgetDirectory } from "../../storage/directory.ts";
 import { selectRow, writeRow } from "../../storage/records.ts";
-import { adminActions } from "../../storage/schema.ts";
+import type { Statement } from "../../storage/sql.ts";
+import { adminActions } from "../../storage/tables.ts";
 
 const RETENTION_SECONDS = 400 * 24 * 60 * 60;
 
@@ -38,10 +38,7 @@ export async function recordAction(
     expiresAt: new Date(Date.now() + RETENTION_SECONDS * 1000),
   };
   await db
-    .commit(
-      [...statements, ...writeRow(db, adminActions, row, true)],
-      selectRow(db, adminActions, row.id),
-    )
+    .commit([...statements, ...writeRow(adminActions, row, true)], selectRow(adminActions, row.id))
     .finally(forgetDirectory);
   ctx.log("admin_action", { action, target: targetId, user: row.actorId });
 }
@@ -50,7 +47,7 @@ export async function listActions(
   { ctx }: Admin,
   page: PageRequest,
 ): Promise<AdminPage<AdminAction>> {
-  return toPage(await ctx.db.run(selectAdminActions(ctx.db, page)), page, (row) => ({
+  return toPage(await ctx.db.run(selectAdminActions(page)), page, (row) => ({
     at: toSeconds(row.at),
     actor_id: row.actorId,
     actor: row.actor,

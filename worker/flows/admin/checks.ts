@@ -33,7 +33,7 @@ export async function checkDeployment(ctx: AuthContext, mailTo?: string): Promis
   const { baseUrl, allowedOrigins, mail } = ctx.config;
   forgetDirectory();
   const checks = await Promise.all([
-    run("migrations", async () => void (await ctx.db.batch(probeSchema(ctx.db)))),
+    run("migrations", async () => void (await ctx.db.batch(probeSchema()))),
     run("bindings", async () => {
       await ctx.stash.put("state", randomText(), "probe", Date.now());
       return (

@@ -26,7 +26,7 @@ import {
   socialApps,
   socialTokens,
   users,
-} from "../../storage/schema.ts";
+} from "../../storage/tables.ts";
 import { emailAddress, jsonObject, requiredText } from "../../support/validation.ts";
 import { callbackPath } from "../start-login.ts";
 import { appInput, listApps } from "./apps.ts";
@@ -132,7 +132,7 @@ export async function surveyForImport(
   const { config, db } = ctx;
   const listed = await listApps(admin);
   const check = (app: v.InferOutput<typeof appInput>) => checkApp(ctx, toApp(app));
-  const used = await db.run(selectUsedProviders(db, providers));
+  const used = await db.run(selectUsedProviders(providers));
   return {
     origins: [await ownOrigin(ctx), ...config.allowedOrigins],
     login_by_code: config.loginByCode,
@@ -154,7 +154,7 @@ export async function lookUpForImport(
   wanted: v.InferOutput<typeof importLookup>,
 ): Promise<ImportMatches> {
   const [records, users, usernames, verified, unverified, accounts] = await db.idempotentBatch(
-    selectImportMatches(db, wanted),
+    selectImportMatches(wanted),
   );
   return {
     records,
@@ -171,7 +171,6 @@ export async function importRows(
   input: v.InferOutput<typeof importInput>,
 ): Promise<void> {
   const { ctx } = admin;
-  const { db } = ctx;
   const { people } = input;
   forgetDirectory();
   const served = await servedApps(ctx);
@@ -220,18 +219,15 @@ export async function importRows(
   }));
 
   const statements = [
-    ...releaseRecords(
-      db,
-      people.filter(({ user }) => !user),
-    ),
-    ...insertRows(db, importedRecords, records),
-    ...insertRows(db, sites, input.sites),
-    ...insertRows(db, socialApps, apps),
-    ...insertRows(db, socialAppSites, links),
-    ...insertRows(db, users, newUsers),
-    ...insertRows(db, emailAddresses, addresses),
-    ...insertRows(db, socialAccounts, accounts),
-    ...insertRows(db, socialTokens, tokens),
+    ...releaseRecords(people.filter(({ user }) => !user)),
+    ...insertRows(importedRecords, records),
+    ...insertRows(sites, input.sites),
+    ...insertRows(socialApps, apps),
+    ...insertRows(socialAppSites, links),
+    ...insertRows(users, newUsers),
+    ...insertRows(emailAddresses, addresses),
+    ...insertRows(socialAccounts, accounts),
+    ...insertRows(socialTokens, tokens),
   ];
   const added = Object.entries({
     sites: input.sites,

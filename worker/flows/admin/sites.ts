@@ -3,7 +3,7 @@ import type { AdminSite } from "../../admin-wire.ts";
 import { Site } from "../../models/site.ts";
 import { inheritApps } from "../../storage/directory.ts";
 import { removeRow } from "../../storage/records.ts";
-import { sites } from "../../storage/schema.ts";
+import { sites } from "../../storage/tables.ts";
 import { requiredText } from "../../support/validation.ts";
 import { type Admin, found, recordAction } from "./audit.ts";
 
@@ -22,10 +22,9 @@ export async function createSite(
   admin: Admin,
   input: v.InferOutput<typeof siteInput>,
 ): Promise<AdminSite> {
-  const { ctx } = admin;
   const site = new Site(input);
   const id = crypto.randomUUID();
-  const statements = [...site.statements(ctx, id), inheritApps(ctx.db, id)];
+  const statements = [...site.statements(id), inheritApps(id)];
   await recordAction(admin, "site_added", id, site.domain, statements);
   return { ...describeSite(site), id };
 }
@@ -36,12 +35,12 @@ export async function updateSite(
   changes: v.InferOutput<typeof siteChanges>,
 ): Promise<AdminSite> {
   const site = Object.assign(found(await Site.find(admin.ctx, { id }), "site"), changes);
-  const statements = site.statements(admin.ctx, id);
+  const statements = site.statements(id);
   await recordAction(admin, "site_changed", id, site.domain, statements);
   return describeSite(site);
 }
 
 export async function deleteSite(admin: Admin, id: string): Promise<void> {
   const site = found(await Site.find(admin.ctx, { id }), "site");
-  await recordAction(admin, "site_removed", id, site.domain, [removeRow(admin.ctx.db, sites, id)]);
+  await recordAction(admin, "site_removed", id, site.domain, [removeRow(sites, id)]);
 }

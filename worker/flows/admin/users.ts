@@ -11,8 +11,8 @@ import { EmailAddress } from "../../models/email-address.ts";
 import { User } from "../../models/user.ts";
 import { type PageRequest, selectUsers } from "../../storage/admin.ts";
 import { findRows, removeRow } from "../../storage/records.ts";
-import { passkeys, users } from "../../storage/schema.ts";
 import { revokeSessions, selectUserSessions } from "../../storage/sessions.ts";
+import { passkeys, users } from "../../storage/tables.ts";
 import { normalizeEmail } from "../../support/email.ts";
 import { listConnections } from "../disconnect.ts";
 import { givingGrantsBack } from "../own-data.ts";
@@ -50,9 +50,7 @@ export async function searchUsers(
   query: string,
   page: PageRequest,
 ): Promise<AdminPage<AdminUser>> {
-  const results = await ctx.db.run(
-    selectUsers(ctx.db, normalizeEmail(query) ?? query.trim(), page),
-  );
+  const results = await ctx.db.run(selectUsers(normalizeEmail(query) ?? query.trim(), page));
   return toPage(results, page, (row) => summarize(User.fromRow(row)));
 }
 
@@ -84,15 +82,14 @@ export async function updateUser(
   user.isActive = changes.is_active ?? user.isActive;
   user.isStaff = changes.is_staff ?? user.isStaff;
   const detail = Object.entries(changes).map((change) => change.join("="));
-  await recordAction(admin, "user_changed", id, detail.join(", "), user.statements(admin.ctx, id));
+  await recordAction(admin, "user_changed", id, detail.join(", "), user.statements(id));
   return summarize(user);
 }
 
 /** One session, or all of them. */
 export async function endUserSessions(admin: Admin, id: string, sessionId?: string): Promise<void> {
-  const { db } = admin.ctx;
   await findUser(admin, id);
-  const revocation = revokeSessions(db, id, sessionId ? { ids: [sessionId] } : "all");
+  const revocation = revokeSessions(id, sessionId ? { ids: [sessionId] } : "all");
   await recordAction(admin, "sessions_revoked", id, sessionId ?? "all", revocation);
 }
 
@@ -102,7 +99,7 @@ export async function deleteUser(admin: Admin, id: string): Promise<void> {
   const { ctx } = admin;
   const user = await findUser(admin, id);
   await givingGrantsBack(ctx, id, () =>
-    recordAction(admin, "user_deleted", id, "", [removeRow(ctx.db, users, id)]),
+    recordAction(admin, "user_deleted", id, "", [removeRow(users, id)]),
   );
   await user.announceDeletion(ctx);
 }

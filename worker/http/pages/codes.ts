@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { findUserVerification } from "../../flows/email-codes.ts";
 import { confirmLoginCode, requestLoginCode, resendLoginCode } from "../../flows/login-by-code.ts";
 import { changePendingEmail, confirmCode, resendCode } from "../../flows/verify-email.ts";
-import type { VerificationRow } from "../../storage/schema.ts";
+import type { VerificationRow } from "../../storage/tables.ts";
 import { emailAddress, parseInput, typedCode } from "../../support/validation.ts";
 import type { Markup } from "./layout.ts";
 import { button, cancel, codeForm, emailField, form, link, links, renderStep } from "./parts.ts";
