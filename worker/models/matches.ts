@@ -13,33 +13,34 @@ export interface Matches {
   known: { account: SocialAccount; user: User; addresses: EmailAddress[] } | null;
   /** Who else has verified the login's verified addresses. Unverified ones are never looked up. */
   owners: Map<string, User>;
-  /** In lower case. */
+  /** In lower case. Complete only for the candidates of this login. */
   takenUsernames: Set<string>;
 }
 
-/** One round trip. `alongside` runs after the reads, in the same transaction, and must be idempotent. */
+/** One round trip. `alongside` runs after the read, in the same transaction, and must be idempotent. */
 export async function findMatches(
   ctx: AuthContext,
   login: SocialLogin,
   alongside: Statement[] = [],
 ): Promise<Matches> {
-  const queries = selectMatches(login.account, {
-    emails: login.emailAddresses.filter(({ verified }) => verified).map(({ email }) => email),
-    usernames: usernameCandidates(login.user, true),
-  });
-  const [rows, owners, usernames] = await ctx.db.idempotentBatch([...queries, ...alongside]);
+  const emails = login.emailAddresses.filter(({ verified }) => verified).map(({ email }) => email);
+  const usernames = usernameCandidates(login.user, true);
+  const query = selectMatches(login.account, { emails, usernames });
+  const [rows] = await ctx.db.idempotentBatch([query, ...alongside]);
 
-  let known: Matches["known"] = null;
-  const [first] = rows;
-  if (first) {
-    const user = User.fromRow(first.user);
-    const account = Object.assign(SocialAccount.fromRow(first.account), { user });
-    const addresses = rows.map(({ address }) => address).filter(({ id }) => id !== null);
-    known = { account, user, addresses: addresses.map(EmailAddress.fromRow) };
+  const matches: Matches = { known: null, owners: new Map(), takenUsernames: new Set() };
+  for (const { user, account, address } of rows) {
+    if (user.username) matches.takenUsernames.add(user.username.toLowerCase());
+    if (address?.verified && emails.includes(address.email)) {
+      matches.owners.set(address.email, User.fromRow(user));
+    }
+    if (!account) continue;
+    if (!matches.known) {
+      const owner = { user: User.fromRow(user) };
+      const stored = Object.assign(SocialAccount.fromRow(account), owner);
+      matches.known = { ...owner, account: stored, addresses: [] };
+    }
+    if (address) matches.known.addresses.push(EmailAddress.fromRow(address));
   }
-  return {
-    known,
-    owners: new Map(owners.map(({ address, user }) => [address, User.fromRow(user)])),
-    takenUsernames: new Set(usernames.map(({ username }) => username)),
-  };
+  return matches;
 }

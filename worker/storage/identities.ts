@@ -1,6 +1,13 @@
 import type { JsonObject } from "../wire.ts";
 import { empty, isOneOf, Query, requireThat, type Sql, type Statement, sql } from "./sql.ts";
-import { emailAddresses, socialAccounts, users } from "./tables.ts";
+import {
+  type EmailAddressRow,
+  emailAddresses,
+  type SocialAccountRow,
+  socialAccounts,
+  type UserRow,
+  users,
+} from "./tables.ts";
 
 /**
  * The queries of a login. They name the user by subquery, so that looking an identity up and
@@ -51,41 +58,49 @@ export function requireUser(userId: Sql): Statement {
   return requireThat(sql`${userId} is not null`);
 }
 
-const KNOWN_COLUMNS = sql`${users.all}, ${socialAccounts.prefixed("account_")},
+const MATCH_COLUMNS = sql`${users.all}, ${socialAccounts.prefixed("account_")},
   ${emailAddresses.prefixed("address_")}`;
 
-/** The account with its user and that user's addresses, owners of `emails`, and taken `usernames`. */
+export interface MatchRow {
+  user: UserRow;
+  /** Set for the user who owns the identity. */
+  account: SocialAccountRow | null;
+  address: EmailAddressRow | null;
+}
+
+/**
+ * The users who own the identity, have verified one of `emails` or hold one of `usernames`, with a
+ * row for each of their addresses. For someone who returns, all three are the same user.
+ */
 export function selectMatches(
   identity: Identity,
   { emails, usernames }: { emails: string[]; usernames: string[] },
-) {
-  return [
-    // A row per address. With none there is one row, whose `address` is all null.
-    new Query(
-      sql`select ${KNOWN_COLUMNS} from social_accounts join users on users.id = social_accounts.user_id
-        left join email_addresses on email_addresses.user_id = users.id
-        where ${isIdentity(identity)}`,
-      (row) => ({
-        user: users.read(row),
-        account: socialAccounts.read(row, "account_"),
-        address: emailAddresses.read(row, "address_"),
-      }),
-    ),
-    new Query(
-      sql`select ${users.all}, email_addresses.email address
-        from email_addresses join users on users.id = user_id
-        where verified = 1 and ${isOneOf(sql`email_addresses.email`, emails)}`,
-      (row) => ({ user: users.read(row), address: row.address as string }),
-    ),
-    selectUsernames(usernames),
-  ] as const;
+): Query<MatchRow> {
+  return new Query(
+    sql`select ${MATCH_COLUMNS} from users
+      left join social_accounts on social_accounts.user_id = users.id and ${isIdentity(identity)}
+      left join email_addresses on email_addresses.user_id = users.id
+      where users.id in (select ${ownerOf(identity)}
+        union all select user_id from email_addresses where verified = 1 and ${isOneOf(sql`email`, emails)}
+        union all select id from users where ${hasUsername(usernames)})`,
+    (row) => ({
+      user: users.read(row),
+      account: row.account_id === null ? null : socialAccounts.read(row, "account_"),
+      address: row.address_id === null ? null : emailAddresses.read(row, "address_"),
+    }),
+  );
+}
+
+function hasUsername(candidates: string[]): Sql {
+  const lowered = candidates.map((candidate) => candidate.toLowerCase());
+  return isOneOf(sql`lower(users.username)`, lowered);
 }
 
 /** Those that are taken, in lower case. */
 export function selectUsernames(candidates: string[]): Query<{ username: string }> {
-  const lowered = candidates.map((candidate) => candidate.toLowerCase());
-  return new Query(sql`select lower(username) username from users
-    where ${isOneOf(sql`lower(users.username)`, lowered)}`);
+  return new Query(
+    sql`select lower(username) username from users where ${hasUsername(candidates)}`,
+  );
 }
 
 export function refreshAccount(

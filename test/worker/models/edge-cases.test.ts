@@ -119,3 +119,29 @@ test("JSON.stringify of a context shows no secret", async () => {
   }
   expect(text.includes("a-secret-for-tests") || text.includes("the-client-secret")).toBe(false);
 });
+
+test("a namesake who holds the login's address unverified is not its owner", async () => {
+  ctx = await newContext({ emailAuthentication: true });
+  const login = await loginOf(ctx, ada);
+  login.user.username = "ada";
+  const { id: userId } = await saveUser(ctx, { username: "ADA" });
+  await saved(ctx, new EmailAddress({ userId, email: ada.email }));
+  await saved(ctx, new EmailAddress({ userId, email: "other@example.com", verified: true }));
+
+  await login.lookup(ctx);
+  expect(login.isExisting).toBe(false);
+  await login.save(ctx);
+  expect(login.user.email).toBe(ada.email);
+  expect(login.user.username.toLowerCase()).not.toBe("ada");
+});
+
+test("an address that the provider left unverified does not find a namesake who verified it", async () => {
+  ctx = await newContext({ emailAuthentication: true });
+  const login = await loginOf(ctx, { ...ada, email_verified: false });
+  login.user.username = "ada";
+  const { id: userId } = await saveUser(ctx, { username: "ada" });
+  await saved(ctx, new EmailAddress({ userId, email: ada.email, verified: true }));
+
+  await login.lookup(ctx);
+  expect(login.isExisting).toBe(false);
+});
