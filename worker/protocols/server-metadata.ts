@@ -27,7 +27,7 @@ const metadataSchema = v.object({
 });
 
 /** Lives as long as the cached document. The issuer is still compared at each use. */
-const parsed = new WeakMap<object, v.SafeParseResult<typeof metadataSchema>>();
+const checked = new WeakMap<object, ServerMetadata>();
 
 export type ServerMetadata = AuthorizationServer & { authorization_endpoint: string };
 
@@ -78,26 +78,30 @@ async function discover(
 ): Promise<ServerMetadata> {
   const cached = ctx.caches.providerDocuments.get(url);
   const document = cached ?? readObject(await fetchProvider(url));
-  const result = parsed.get(document) ?? v.safeParse(metadataSchema, document, { message: "" });
-  parsed.set(document, result);
-  if (!result.success) {
-    throw invalidResponse(`In the discovery document, ${describeIssue(result.issues[0])}`);
-  }
-
-  const isLocal = (value: unknown): boolean => isLoopback(URL.parse(String(value))?.hostname ?? "");
-  if (!isLocal(url) && Object.values(result.output).some(isLocal)) {
-    throw invalidResponse("The discovery document of a remote provider names this machine");
-  }
+  const metadata = checked.get(document) ?? checkDocument(url, document);
+  checked.set(document, metadata);
 
   // OpenID Connect Discovery, section 4.3. Otherwise one provider could pass for another.
   const { issuer } = provider.definition;
   const expected = issuer ? provider.expandUrl(issuer) : url.slice(0, url.indexOf("/.well-known/"));
-  if (withoutTrailingSlash(result.output.issuer) !== withoutTrailingSlash(expected)) {
+  if (withoutTrailingSlash(metadata.issuer) !== withoutTrailingSlash(expected)) {
     throw misconfigured(
       `The discovery document of ${provider.app.subId} names an issuer other than ${expected}. ` +
         "Correct settings.server_url, or put the provider's true issuer in settings.issuer.",
     );
   }
   if (!cached) ctx.caches.providerDocuments.set(url, document, CACHE_SECONDS);
-  return { ...result.output };
+  return { ...metadata };
+}
+
+function checkDocument(url: string, document: object): ServerMetadata {
+  const result = v.safeParse(metadataSchema, document, { message: "" });
+  if (!result.success) {
+    throw invalidResponse(`In the discovery document, ${describeIssue(result.issues[0])}`);
+  }
+  const isLocal = (value: unknown): boolean => isLoopback(URL.parse(String(value))?.hostname ?? "");
+  if (!isLocal(url) && Object.values(result.output).some(isLocal)) {
+    throw invalidResponse("The discovery document of a remote provider names this machine");
+  }
+  return result.output;
 }

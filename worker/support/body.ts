@@ -7,11 +7,15 @@ export async function readBounded(
   const decoder = new TextDecoder();
   let text = "";
   let size = 0;
-  // Content-Length may be absent or untrue. Leaving the loop cancels the stream.
-  for await (const chunk of message.body as ReadableStream<Uint8Array>) {
-    size += chunk.byteLength;
-    if (size > maxBytes) return undefined;
-    text += decoder.decode(chunk, { stream: true });
+  // Content-Length may be absent or untrue. In workerd, a reader is faster than `for await`.
+  const reader = (message.body as ReadableStream<Uint8Array>).getReader();
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    size += chunk.value.byteLength;
+    if (size > maxBytes) {
+      await reader.cancel();
+      return undefined;
+    }
+    text += decoder.decode(chunk.value, { stream: true });
   }
   return text + decoder.decode();
 }
