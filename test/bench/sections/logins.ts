@@ -1,4 +1,4 @@
-import { BETTER_AUTH, BETTER_AUTH_TUNED } from "../support/contenders.ts";
+import { BETTER_AUTH, BETTER_AUTH_TUNED, PORTICO_WITHOUT_KV } from "../support/contenders.ts";
 import { REGULARS, regular, withLab } from "../support/lab.ts";
 import { type Instance, Login, STEPS, takeUsage } from "../support/login.ts";
 import { number, ratio, spread, table } from "../support/markdown.ts";
@@ -19,7 +19,7 @@ async function timeLogins(instance: Instance, round: number, delay: number) {
 
 export const logins: Section = {
   measure: ({ contenders, size }) =>
-    withLab(contenders, {}, async (lab) => {
+    withLab([...contenders, PORTICO_WITHOUT_KV], {}, async (lab) => {
       await lab.warmUp(size(150, 0));
       const results = {};
       for (const delay of DELAYS) {

@@ -19,6 +19,8 @@ export interface Contender {
   library: "portico" | "better-auth" | "authjs";
   dialect: Dialect;
   isTuned?: boolean;
+  /** KV writes are dropped, to show what they cost. */
+  isKvStubbed?: boolean;
   checkout?: string;
 }
 
@@ -99,6 +101,7 @@ export const PORTICO_CROSS_SITE = {
   name: "Portico, cross-site",
   dialect: porticoToken,
 };
+export const PORTICO_WITHOUT_KV = { ...PORTICO, name: "Portico, KV stubbed", isKvStubbed: true };
 export const BETTER_AUTH: Contender = {
   name: "Better Auth",
   library: "better-auth",

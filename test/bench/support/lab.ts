@@ -52,13 +52,14 @@ async function configure(contenders: Contender[], options: Options) {
     { name: "provider", script: await bundle(workerModule("provider")) },
     ...(options.otherWorkers ?? []),
   ];
-  for (const [index, { library, checkout, isTuned = false }] of contenders.entries()) {
+  for (const [index, contender] of contenders.entries()) {
+    const { library, checkout, isTuned = false, isKvStubbed = false } = contender;
     const script = await bundle(meteredModule(library), { checkout, minify: options.minify });
     for (const name of idsOf(index, options.spares)) {
       workers.push({
         name,
         script,
-        bindings: { TUNED: isTuned },
+        bindings: { TUNED: isTuned, KV_STUBBED: isKvStubbed },
         d1Databases: { DB: `database-${index}` },
         kvNamespaces: { KV: `namespace-${index}` },
         outboundService: "provider",

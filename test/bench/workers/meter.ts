@@ -59,10 +59,11 @@ class Statement {
   }
 }
 
-function meterBindings(env: { DB: D1Database; KV: KVNamespace }) {
+function meterBindings(env: { DB: D1Database; KV: KVNamespace; KV_STUBBED: boolean }) {
   const kv =
     (method: "get" | "put" | "delete", counter: keyof Usage) =>
     (...parameters: unknown[]) => {
+      if (env.KV_STUBBED && method === "put") return Promise.resolve();
       usage[counter]++;
       return delayed(() => env.KV[method](...parameters));
     };
