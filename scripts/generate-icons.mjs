@@ -2,8 +2,9 @@
 
 import { writeFileSync } from "node:fs";
 import * as icons from "simple-icons";
+import svgpath from "svgpath";
 
-/** Each costs about 200 gzipped bytes, in the Worker and in the elements. */
+/** Each costs about 150 gzipped bytes, in the Worker and in the elements. */
 const SLUGS = [
   "apple",
   "auth0",
@@ -20,9 +21,14 @@ const SLUGS = [
   "x",
 ];
 
-/** Two decimals of a 24-unit grid are finer than a pixel. Nothing carries into the whole part. */
+/** A tenth of the 24-unit grid is under a tenth of a pixel. svgpath keeps errors from adding up. */
 const shorten = (path) =>
-  path.replace(/\.\d{3,}/g, (fraction) => Math.min(Number(fraction), 0.99).toFixed(2).slice(1));
+  svgpath(path)
+    .rel()
+    .round(1)
+    .toString()
+    .replace(/\b0\./g, ".")
+    .replace(/(?<=\.\d) (?=\.)/g, "");
 
 const isNearBlack = (hex) => hex.match(/../g).every((pair) => Number.parseInt(pair, 16) < 0x30);
 

@@ -9,9 +9,8 @@ import { person } from "./support/people.ts";
 import { monthlyBill } from "./support/pricing.ts";
 import { summarize } from "./support/statistics.ts";
 
-// The target is 100 KiB, and is missed. This keeps the Worker from growing unnoticed.
-test("the Worker with its catalogue bundles to at most 123 KiB, minified and gzipped", async () => {
-  expect((await kibibytesOf(workerModule("portico"))).gzip).toBeLessThanOrEqual(123);
+test("the Worker with its catalogue bundles to at most 100 KiB, minified and gzipped", async () => {
+  expect((await kibibytesOf(workerModule("portico"))).gzip).toBeLessThanOrEqual(100);
 });
 
 test("the benchmark signs in, counts background work, and refuses to time a failure", () =>

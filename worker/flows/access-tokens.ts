@@ -1,7 +1,7 @@
-import { SignJWT } from "jose/jwt/sign";
 import type { AuthContext } from "../context.ts";
 import { ownOrigin } from "../models/site.ts";
 import type { KeyPair } from "../storage/key-pair.ts";
+import { signJwt } from "../support/jwt.ts";
 import type { WireAccessToken } from "../wire.ts";
 import type { Session } from "./caller.ts";
 
@@ -18,7 +18,7 @@ export async function issueAccessToken(
   const expiry = Math.min(now + accessTokens.maxAge, Math.ceil(session.expiresAt.getTime() / 1000));
   const { privateKey, publicKey } = (await ctx.keyring.keyPairs())[0] as KeyPair;
 
-  const access_token = await new SignJWT({
+  const claims = {
     ...extraClaims,
     iss: issuer,
     aud: accessTokens.audience ?? issuer,
@@ -31,9 +31,9 @@ export async function issueAccessToken(
     // Only a proven one, since back ends tend to overlook the flag.
     email: isEmailVerified ? user.email : undefined,
     email_verified: isEmailVerified || undefined,
-  })
-    .setProtectedHeader({ typ: "at+jwt", alg: publicKey.alg, kid: publicKey.kid })
-    .sign(privateKey);
+  };
+  const header = { typ: "at+jwt", alg: publicKey.alg, kid: publicKey.kid };
+  const access_token = await signJwt(header, claims, privateKey);
   return { access_token, token_type: "Bearer", expires_in: expiry - now };
 }
 

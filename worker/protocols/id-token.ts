@@ -1,4 +1,5 @@
-import { compactVerify, createLocalJWKSet, errors, type JSONWebKeySet } from "jose";
+import { compactVerify, createLocalJWKSet, type JSONWebKeySet } from "jose";
+import { JWKSMultipleMatchingKeys } from "jose/errors";
 import type { AuthContext } from "../context.ts";
 import type { Provider } from "../models/provider.ts";
 import { fromBase64Url, utf8 } from "../support/encoding.ts";
@@ -71,7 +72,7 @@ async function isSignedBy(keys: JsonObject, token: string, algorithms: string[])
     keySets.set(keys, keySet);
     return true;
   } catch (error) {
-    if (!(error instanceof errors.JWKSMultipleMatchingKeys)) return false;
+    if (!(error instanceof JWKSMultipleMatchingKeys)) return false;
     // A token without a key id may be signed by any of them.
     for await (const key of error) {
       if (await compactVerify(token, key, { algorithms }).catch(() => false)) return true;
@@ -90,11 +91,16 @@ export function expectedIssuer(
   return definition.issuerOf?.(claims) ?? alias ?? server.issuer;
 }
 
-/** Checks nothing. */
-export function claimsOf(idToken: string): JsonObject {
+/** Checks nothing, and neither does `headerOf`. */
+export const claimsOf = (idToken: string): JsonObject => decodePart(idToken, 1);
+export const headerOf = (idToken: string): JsonObject => decodePart(idToken, 0);
+
+function decodePart(idToken: string, index: number): JsonObject {
   try {
-    const claims = parseJson(new TextDecoder().decode(fromBase64Url(idToken.split(".")[1] ?? "")));
-    if (isJsonObject(claims)) return claims;
+    const part = parseJson(
+      new TextDecoder().decode(fromBase64Url(idToken.split(".")[index] ?? "")),
+    );
+    if (isJsonObject(part)) return part;
   } catch {
     // Not base64url: refused below.
   }

@@ -3,6 +3,7 @@ import { AuthError } from "../errors.ts";
 import type { Provider } from "../models/provider.ts";
 import type { ProviderApi } from "../providers/definition.ts";
 import { textAt } from "../providers/paths.ts";
+import { randomText, sha256 } from "../support/encoding.ts";
 import type { JsonObject } from "../wire.ts";
 import { claimsOf, expectedIssuer, verifyIssuedIdToken } from "./id-token.ts";
 import { refreshToken, revokeToken, tokenFromReply } from "./oauth2-tokens.ts";
@@ -24,8 +25,8 @@ export const oauth2Protocol: Protocol<Handshake> = {
     const isOpenId = definition.protocol === "oidc";
     const usesPkce = settings.oauth_pkce_enabled && definition.pkce !== false;
     const handshake: Handshake = {
-      ...(usesPkce && { codeVerifier: oauth.generateRandomCodeVerifier() }),
-      ...(isOpenId && definition.nonce !== false && { nonce: oauth.generateRandomNonce() }),
+      ...(usesPkce && { codeVerifier: randomText() }),
+      ...(isOpenId && definition.nonce !== false && { nonce: randomText() }),
       ...(extraScopes.length > 0 && { extraScopes }),
       ...(definition.hintPlaceholder && { hint }),
     };
@@ -42,7 +43,7 @@ export const oauth2Protocol: Protocol<Handshake> = {
       scope: scopesOf(provider, handshake).join(definition.scopeDelimiter ?? " "),
       state: departure.stateId,
       nonce,
-      code_challenge: codeVerifier && (await oauth.calculatePKCECodeChallenge(codeVerifier)),
+      code_challenge: codeVerifier && (await sha256(codeVerifier)),
       code_challenge_method: codeVerifier && "S256",
     };
     const endpoint = (await serverMetadata(ctx, provider)).authorization_endpoint;

@@ -1,9 +1,8 @@
-import { decodeProtectedHeader } from "jose/decode/protected_header";
 import type { AuthContext } from "../context.ts";
 import { AuthError, hasCode } from "../errors.ts";
 import type { Provider } from "../models/provider.ts";
 import type { JsonObject } from "../wire.ts";
-import { expectedIssuer, verifySignature } from "./id-token.ts";
+import { expectedIssuer, headerOf, verifySignature } from "./id-token.ts";
 import type { PostedToken } from "./protocol.ts";
 import { serverMetadata } from "./server-metadata.ts";
 
@@ -41,7 +40,7 @@ export async function verifyPostedIdToken(
   }
   // The provider signs access and logout tokens with the same keys.
   const isOtherKind = claims.events || (typeof claims.typ === "string" && claims.typ !== "ID");
-  if (isOtherKind || /\+jwt$/i.test(String(decodeProtectedHeader(idToken).typ))) {
+  if (isOtherKind || /\+jwt$/i.test(String(headerOf(idToken).typ))) {
     throw invalidToken("The token is not an ID token");
   }
   if (nonce !== undefined && claims.nonce !== nonce) throw invalidToken("The nonce differs");

@@ -1,7 +1,7 @@
-import { SignJWT } from "jose/jwt/sign";
 import { misconfigured } from "../errors.ts";
 import type { SocialApp } from "../models/social-app.ts";
 import { parseJson } from "../support/json.ts";
+import { signJwt } from "../support/jwt.ts";
 import type { ProviderDefinition } from "./definition.ts";
 import { textAt } from "./paths.ts";
 
@@ -34,9 +34,8 @@ export const apple: ProviderDefinition = {
   async clientSecret(app) {
     const iat = Math.floor(Date.now() / 1000);
     const sub = app.clientId.split(",")[0]?.trim();
-    return new SignJWT({ iss: app.key, sub, aud: ISSUER, iat, exp: iat + SECRET_SECONDS })
-      .setProtectedHeader({ alg: "ES256", kid: app.secret })
-      .sign(await signingKey(app));
+    const claims = { iss: app.key, sub, aud: ISSUER, iat, exp: iat + SECRET_SECONDS };
+    return signJwt({ alg: "ES256", kid: app.secret }, claims, await signingKey(app));
   },
 
   // The name comes once, unsigned, beside an address that must not be believed.

@@ -1,6 +1,5 @@
 import type { JWK } from "jose";
-import { calculateJwkThumbprint } from "jose/jwk/thumbprint";
-import { fromBase64Url } from "../support/encoding.ts";
+import { fromBase64Url, sha256 } from "../support/encoding.ts";
 
 export interface KeyPair {
   privateKey: CryptoKey;
@@ -22,6 +21,7 @@ export async function keyPairFrom(seed: ArrayBuffer): Promise<KeyPair> {
     ["sign"],
   );
   const { kty, crv, x, y } = (await crypto.subtle.exportKey("jwk", privateKey)) as JsonWebKey;
-  const kid = await calculateJwkThumbprint({ kty, crv, x, y });
+  // The thumbprint of RFC 7638, which wants the members in this order.
+  const kid = await sha256(JSON.stringify({ crv, kty, x, y }));
   return { privateKey, publicKey: { kty, crv, x, y, kid, alg: "ES256", use: "sig" } };
 }
