@@ -228,3 +228,16 @@ test("a refusal by requireUser goes to the log option", async () => {
   await visitor.fetch("/private", { method: "POST", headers: { Origin: FOREIGN } });
   expect(deployment.logs.at(-1)).toMatchObject({ event: "request_failed", code: "csrf_failed" });
 });
+
+test("the operator's middleware can still clone a request whose body Portico has read", async () => {
+  const deployment = deploy();
+  const clones = [];
+  deployment.auth = new Hono()
+    .use(async (c, next) => {
+      await next();
+      clones.push(c.req.raw.clone().method);
+    })
+    .route("/", deployment.auth);
+  expect((await deployment.visitor().signIn(ada)).status).toBe(200);
+  expect(clones).toContain("POST");
+});
