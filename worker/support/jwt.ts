@@ -8,5 +8,7 @@ export function signJwt(
   claims: Record<string, unknown>,
   key: CryptoKey,
 ): Promise<string> {
-  return new CompactSign(utf8(JSON.stringify(claims))).setProtectedHeader(header).sign(key);
+  // Cloning refuses a `toJSON` among a hook's claims, which would replace all the others.
+  const payload = utf8(JSON.stringify(structuredClone(claims)));
+  return new CompactSign(payload).setProtectedHeader(header).sign(key);
 }

@@ -167,6 +167,12 @@ describe("a signed access token", () => {
     expect(payload.exp - payload.iat).toBeLessThanOrEqual(31);
   });
 
+  test("is not issued when a hook's `toJSON` would replace its claims", async () => {
+    const accessTokenClaims = () => ({ toJSON: () => ({ role: "buyer" }) });
+    const visitor = await arrive(deploy({ hooks: { accessTokenClaims } }), ada);
+    expect((await visitor.api("POST", "/auth/access-token")).code).toBe("internal_error");
+  });
+
   test("is no session, and is not issued to a pending login or a deactivated user", async () => {
     const deployment = deploy();
     const visitor = await arrive(deployment, ada);
