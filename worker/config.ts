@@ -7,6 +7,7 @@ import type { AuthOptions, Events, Hooks, LogEntry, Mailer } from "./options.ts"
 import { definitionOf, explainUnknownProvider } from "./providers/catalogue.ts";
 import { definitionSchema } from "./providers/definition.ts";
 import { Keyring } from "./storage/keyring.ts";
+import { isJsonObject } from "./support/json.ts";
 import { isOriginPattern, isOwnPattern } from "./support/origin-patterns.ts";
 import { parseSecureUrl, withoutTrailingSlash } from "./support/urls.ts";
 import { describeIssue, jsonObject } from "./support/validation.ts";
@@ -63,11 +64,22 @@ const rateLimits = v.strictObject({
 });
 
 const fieldBasics = { label: v.optional(v.string()), required: v.optional(v.boolean()) };
-const signupField = v.variant("type", [
-  v.strictObject({ ...fieldBasics, type: v.literal("text"), maxLength: v.optional(count) }),
-  v.strictObject({ ...fieldBasics, type: v.literal("boolean") }),
-  v.strictObject({ ...fieldBasics, type: v.literal("choice"), choices: v.array(text) }),
-]);
+const booleanField = v.strictObject({ ...fieldBasics, type: v.literal("boolean") });
+const choiceField = v.strictObject({
+  ...fieldBasics,
+  type: v.literal("choice"),
+  choices: v.array(text),
+});
+const textField = v.strictObject({
+  ...fieldBasics,
+  type: v.literal("text", 'must be "text", "boolean" or "choice"'),
+  maxLength: v.optional(count),
+});
+const signupField = v.lazy((field) => {
+  const type = isJsonObject(field) && field.type;
+  if (type === "boolean") return booleanField;
+  return type === "choice" ? choiceField : textField;
+});
 const signupFieldName = v.pipe(
   v.string(),
   v.regex(/^(?!(email|username)$)[a-z]\w*$/i, "must be a plain name other than email and username"),

@@ -63,6 +63,8 @@ describe("a fault in the set-up names its fix", () => {
     [{ apps: [{ provider: "gogle", clientId: "id" }] }, /gogle/],
     [{ apps: [{ provider: "oauth2" }] }, /apps\.0\.clientId is missing/],
     [{ signupFields: { email: { type: "text" } } }, /signupFields\.email/],
+    [{ signupFields: { age: { type: "number" } } }, /age\.type must be "text", "boolean" or/],
+    [{ signupFields: { plan: { type: "choice" } } }, /plan\.choices is missing/],
     [{ rateLimits: { starts: { limit: 0, seconds: 1 } } }, /rateLimits\.starts\.limit/],
     [{ bindings: { database: "USERS" } }, /binding = "USERS"/],
   ])("the option %o", async (options, fix) => {
