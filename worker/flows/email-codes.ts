@@ -5,8 +5,7 @@ import { codeMessage, noAccountMessage } from "../mail/messages.ts";
 import type { User } from "../models/user.ts";
 import type { MailMessage } from "../options.ts";
 import { admissibleUser, ownerOfAddress, selectUserId } from "../storage/identities.ts";
-import type { Statement } from "../storage/sql.ts";
-import { requireRow } from "../storage/sql.ts";
+import { requireRow, type Statement } from "../storage/sql.ts";
 import type { CodePurpose, VerificationRow } from "../storage/tables.ts";
 import {
   deleteUserVerification,

@@ -6,8 +6,7 @@ import { type Credential, createCredential, parseCredential } from "../storage/c
 import { admissibleUser } from "../storage/identities.ts";
 import { selectPendingLogin, setPendingToken } from "../storage/pending-logins.ts";
 import { selectSession, supersede } from "../storage/sessions.ts";
-import type { Statement } from "../storage/sql.ts";
-import { sql } from "../storage/sql.ts";
+import { type Statement, sql } from "../storage/sql.ts";
 import { sha256 } from "../support/encoding.ts";
 import { type Caller, identify, pendingCaller, signedInCaller } from "./caller.ts";
 import { applyToSession } from "./connect.ts";

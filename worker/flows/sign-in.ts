@@ -7,8 +7,7 @@ import { recordOutcome } from "../storage/attempts.ts";
 import { type Credential, type CredentialName, createCredential } from "../storage/credentials.ts";
 import { admissibleUser, ownerOf, requireUser } from "../storage/identities.ts";
 import { insertSession, selectSession, supersede } from "../storage/sessions.ts";
-import type { Statement } from "../storage/sql.ts";
-import { type Sql, sql } from "../storage/sql.ts";
+import { type Sql, type Statement, sql } from "../storage/sql.ts";
 import type { WireMethod, WireTime } from "../wire.ts";
 import { identify, type SignedInCaller } from "./caller.ts";
 

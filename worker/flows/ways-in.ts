@@ -4,8 +4,7 @@ import { servedApps } from "../models/social-app.ts";
 import { definitionOf } from "../providers/catalogue.ts";
 import { cachedDirectory } from "../storage/directory.ts";
 import { requireSession } from "../storage/sessions.ts";
-import type { Statement } from "../storage/sql.ts";
-import { requireThat } from "../storage/sql.ts";
+import { requireThat, type Statement } from "../storage/sql.ts";
 import { hasWayIn, selectWaysIn, type WaysIn } from "../storage/ways-in.ts";
 import type { Session } from "./caller.ts";
 

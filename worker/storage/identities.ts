@@ -22,7 +22,7 @@ export interface Identity {
 }
 
 export function isIdentity({ provider, uid }: Identity): Sql {
-  return sql`provider = ${provider} and uid = ${uid}`;
+  return sql`social_accounts.provider = ${provider} and social_accounts.uid = ${uid}`;
 }
 
 /** With `expected`, null unless that user is the owner. */

@@ -8,7 +8,7 @@ import { importedRecords } from "./tables.ts";
 const pairs = (list: string[][]): Sql =>
   sql`(select value ->> 0, value ->> 1 from json_each(${JSON.stringify(list)}))`;
 
-/** A column that no row gives takes its default. */
+/** The rows must be alike: a column takes its default only if none of them gives it. */
 export function insertRows<Row>(table: Table<Row>, rows: Partial<NoInfer<Row>>[]): Statement[] {
   if (rows.length === 0) return [];
   const columns = table.columns.filter(({ key }) => rows.some((row) => row[key] !== undefined));

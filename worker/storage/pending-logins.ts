@@ -43,9 +43,10 @@ export function dropLinks(heldBy: string): Statement {
 
 /** Within a query on `sessions`: a signup that this session carries, for its user's own address. */
 export function isLinkOfSession(): Sql {
-  return sql`held_by = sessions.token_hash and pending_logins.expires_at > ${Date.now()}
+  return sql`pending_logins.held_by = sessions.token_hash
+    and pending_logins.expires_at > ${Date.now()}
     and exists (select 1 from email_addresses
-      where email = link_email and verified = 1 and user_id = sessions.user_id)`;
+      where email = pending_logins.link_email and verified = 1 and user_id = sessions.user_id)`;
 }
 
 export function selectLinks(sessionId: string): Query<PendingLoginRow> {

@@ -1,6 +1,7 @@
+import type { Identity } from "./identities.ts";
 import { allOf, join, Query, type Sql, type Statement, sql } from "./sql.ts";
 import type { Changes, Table } from "./table.ts";
-import { type SocialAppRow, socialApps } from "./tables.ts";
+import { type SocialAppRow, type SocialTokenRow, socialApps, socialTokens } from "./tables.ts";
 
 function startsWithAny(columns: Sql[], prefixes: string[]): Sql {
   const tests = columns.flatMap((column) =>
@@ -17,11 +18,19 @@ export function selectAppsSealedWith(prefixes: string[]): Query<SocialAppRow> {
 export function selectTokensSealedWith(
   prefixes: string[],
   page: { after: string; limit: number },
-): Query<Record<"id" | "appKey" | "token" | "tokenSecret" | "provider" | "uid", string>> {
-  return new Query(sql`select social_tokens.id id, app_key appKey, token, token_secret tokenSecret, provider, uid
-    from social_tokens join social_accounts on social_accounts.id = account_id
-    where social_tokens.id > ${page.after} and ${startsWithAny([sql`token`, sql`token_secret`], prefixes)}
-    order by social_tokens.id limit ${page.limit}`);
+): Query<SocialTokenRow & Identity> {
+  const columns = [sql`social_tokens.token`, sql`social_tokens.token_secret`];
+  return new Query(
+    sql`select ${socialTokens.all}, social_accounts.provider, social_accounts.uid
+      from social_tokens join social_accounts on social_accounts.id = social_tokens.account_id
+      where social_tokens.id > ${page.after} and ${startsWithAny(columns, prefixes)}
+      order by social_tokens.id limit ${page.limit}`,
+    (row) => ({
+      ...socialTokens.read(row),
+      provider: row.provider as string,
+      uid: row.uid as string,
+    }),
+  );
 }
 
 /** A value that a login or a refresh has replaced meanwhile is left alone. */

@@ -22,55 +22,52 @@ export interface NewSession {
 export function insertSession({ userId, ...session }: NewSession): Statement[] {
   const now = new Date();
   const row = { ...session, id: crypto.randomUUID(), createdAt: now, lastSeenAt: now };
-  const source = sql`from users where id = ${userId} on conflict do nothing`;
+  const insertion = sessions.insert(
+    { ...row, userId: sql`id` },
+    sql`from users where id = ${userId}`,
+  );
   return [
-    sessions.insert({ ...row, userId: sql`users.id` }, source),
+    sql`${insertion} on conflict do nothing`,
     sql`update users set last_login = ${now.getTime()} where id = ${userId}`,
   ];
 }
 
 function isLive({ config }: AuthContext): Sql {
   const now = Date.now();
-  return sql`expires_at > ${now} and last_seen_at > ${now - config.sessionIdleTimeout * 1000}`;
+  return sql`sessions.expires_at > ${now}
+    and sessions.last_seen_at > ${now - config.sessionIdleTimeout * 1000}`;
 }
 
-export interface SessionResult
-  extends Pick<SessionRow, "id" | "methods" | "createdAt" | "lastSeenAt" | "expiresAt"> {
+export interface SessionResult extends SessionRow {
   user: UserRow;
   isEmailVerified: boolean;
   /** As JSON. */
   pendingLink: string | null;
 }
 
+const SESSION_COLUMNS = sql`${sessions.all}, ${users.prefixed("owner_")}`;
+const WITH_ACTIVE_USER = sql`sessions join users on users.id = sessions.user_id and users.is_active = 1`;
+
 /** A live session with its active user, in one row. */
 export function selectSession(ctx: AuthContext, { hash }: { hash: string }): Query<SessionResult> {
   return new Query(
-    sql`select ${users.all}, sessions.id session_id, methods, created_at, last_seen_at, expires_at,
+    sql`select ${SESSION_COLUMNS},
       exists (select 1 from email_addresses
         where user_id = users.id and email = users.email and verified = 1) is_email_verified,
       (select json_extract(prompt, '$.account') from pending_logins where ${isLinkOfSession()}) pending_link
-    from sessions join users on users.id = user_id
-    where token_hash = ${hash} and ${isLive(ctx)} and is_active = 1`,
-    (row) => {
-      const { methods, createdAt, lastSeenAt, expiresAt } = sessions.read(row);
-      return {
-        id: row.session_id as string,
-        methods,
-        createdAt,
-        lastSeenAt,
-        expiresAt,
-        user: users.read(row),
-        isEmailVerified: row.is_email_verified === 1,
-        pendingLink: row.pending_link as string | null,
-      };
-    },
+    from ${WITH_ACTIVE_USER} where sessions.token_hash = ${hash} and ${isLive(ctx)}`,
+    (row) => ({
+      ...sessions.read(row),
+      user: users.read(row, "owner_"),
+      isEmailVerified: row.is_email_verified === 1,
+      pendingLink: row.pending_link as string | null,
+    }),
   );
 }
 
 /** Fails its batch with `conflict` if the session has ended since the request began. */
 export function requireSession(id: string): Statement {
-  return requireRow(sql`select 1 from sessions join users on users.id = user_id
-    where sessions.id = ${id} and is_active = 1`);
+  return requireRow(sql`select 1 from ${WITH_ACTIVE_USER} where sessions.id = ${id}`);
 }
 
 export function selectUserSessions(ctx: AuthContext, userId: string): Query<SessionRow> {
@@ -113,6 +110,7 @@ export function supersede(
   ];
 }
 
+/** With no condition, all of the user's. */
 function deleteSessions(userId: string, ...conditions: Sql[]): Statement {
   return sql`delete from sessions where user_id = ${userId} and ${allOf(...conditions)}`;
 }

@@ -21,10 +21,10 @@ export class Query<Row> extends Sql {
   }
 }
 
-/** Conditions that are undefined are left out. */
+/** Undefined conditions are left out. With none left, it holds for every row. */
 export function allOf(...conditions: (Sql | undefined)[]): Sql {
-  const given = conditions.filter((condition) => condition !== undefined);
-  return given.length > 0 ? join(given, ") and (", "((", "))") : sql`1`;
+  const given = conditions.flatMap((condition) => (condition ? sql`(${condition})` : []));
+  return given.length > 0 ? join(given, " and ") : sql`1`;
 }
 
 /** `column in (…)` as one parameter, whatever the length: D1 binds at most 100. */

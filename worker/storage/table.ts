@@ -1,4 +1,5 @@
 import { Sql } from "sql-template-tag";
+import { AuthError } from "../errors.ts";
 import {
   empty,
   join,
@@ -32,6 +33,8 @@ export type RowOf<Of> = Of extends Table<infer Row> ? Row : never;
 /**
  * Converts between a table's rows and objects, and writes the statements that list its columns.
  * Names in SQL come from the definition alone, never from the keys of what is written.
+ *
+ * In a join, qualify every column: an operator, or a later migration, may add one of the same name.
  */
 export class Table<Row> {
   readonly name: Sql;
@@ -75,7 +78,10 @@ export class Table<Row> {
     return this.query(sql`select ${this.all} from ${this.name} ${rest}`);
   }
 
-  /** One row for each that `source` gives, which is a `from` with its `where`. */
+  /**
+   * One row, or one for each that `source` gives: a `from` with its `where`. SQLite needs a `where`
+   * before an `on conflict`, should the caller add one.
+   */
   insert(values: NewRow<Row>, source = sql`where 1`): Statement {
     const cells = this.cells(values);
     return sql`insert into ${this.name} (${join(cells.map(([name]) => name))})
@@ -96,7 +102,12 @@ export class Table<Row> {
       .filter(({ key }) => values[key] !== undefined)
       .map(({ key, quoted, encode }) => {
         const value: unknown = values[key];
-        return [quoted, value === null || value instanceof Sql ? value : encode(value)];
+        try {
+          return [quoted, value === null || value instanceof Sql ? value : encode(value)];
+        } catch {
+          // Such as a string for a date, from code that is not type-checked.
+          throw new AuthError("invalid", { param: key });
+        }
       });
   }
 }

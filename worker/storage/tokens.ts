@@ -43,9 +43,9 @@ export function deleteAppTokens(appId: string): Statement {
 /** The granted scopes of each of a user's tokens. */
 export function selectScopes(userId: string): Query<Pick<SocialTokenRow, "accountId" | "scopes">> {
   return new Query(
-    sql`select account_id, scopes from social_accounts
-      join social_tokens on account_id = social_accounts.id where user_id = ${userId}`,
-    (row) => socialTokens.read(row),
+    sql`select account_id, scopes from social_tokens
+      where account_id in (select id from social_accounts where user_id = ${userId})`,
+    (row) => ({ accountId: row.account_id as string, scopes: JSON.parse(row.scopes as string) }),
   );
 }
 

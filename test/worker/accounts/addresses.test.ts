@@ -42,6 +42,24 @@ test.each(CLIENTS)(
   },
 );
 
+test.each(["before", "after"])(
+  "a code confirms an address although D1 fails %s committing",
+  async (moment) => {
+    const deployment = deploy();
+    const { database } = deployment;
+    const visitor = await arrive(deployment, ada);
+    await change(visitor, "POST", NEW);
+    let faults = 0;
+    database.fault = (trip) => {
+      const adds = database.trips[trip].some(({ sql }) => sql.startsWith("insert into email_addr"));
+      return adds && faults++ === 0 ? moment : undefined;
+    };
+    expect((await visitor.verify(NEW)).status).toBe(200);
+    expect(faults).toBe(moment === "before" ? 2 : 1);
+    expect(await list(visitor)).toContainEqual({ email: NEW, verified: true, primary: false });
+  },
+);
+
 test("adding a taken address looks like adding a free one, until its code is entered", async () => {
   const deployment = deploy();
   await arrive(deployment, bram);

@@ -145,3 +145,16 @@ test("an address that the provider left unverified does not find a namesake who 
   await login.lookup(ctx);
   expect(login.isExisting).toBe(false);
 });
+
+test("a value that its column cannot hold is refused by name", async () => {
+  await expectRefusal(User.find(ctx, { dateJoined: "yesterday" }), "invalid", "dateJoined");
+  await expectRefusal(saveAccount(ctx, { extraData: { id: 1n } }), "invalid", "extraData");
+  expect(await SocialAccount.find(ctx)).toEqual([]);
+});
+
+test("a stored address can be changed", async () => {
+  const { id: userId } = await saveUser(ctx);
+  const address = await saved(ctx, new EmailAddress({ userId, email: ada.email }));
+  await saved(ctx, Object.assign(address, { verified: true }));
+  expect(await EmailAddress.find(ctx)).toMatchObject([{ id: address.id, verified: true }]);
+});
