@@ -64,6 +64,14 @@ test("a key that is no column, or a value that only looks like SQL, is never SQL
   expect(stored).toMatchObject({ fields: lookalike, isStaff: false });
 });
 
+test("a cell that was damaged by hand is named, and not quoted", async () => {
+  await db.run(users.insert({ id: "1", dateJoined: new Date(), fields: sql`${"{hush"}` }));
+  const error = await db.run(users.select()).catch((thrown) => thrown);
+  expect(error).toMatchObject({ code: "internal_error" });
+  expect(error.detail).toContain("users.fields");
+  expect([error.detail, error.message, error.cause].join()).not.toContain("hush");
+});
+
 test("an `or` inside one condition does not loosen the others", async () => {
   await db.run(sites.insert({ id: "1", domain: "a.example", name: "A" }));
   const find = (id) => db.run(sites.select(sql`where ${allOf(sql`id = ${id}`, sql`0 or 1`)}`));

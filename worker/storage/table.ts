@@ -63,7 +63,13 @@ export class Table<Row> {
     const row: Partial<Record<keyof Row, unknown>> = {};
     for (const { key, name, decode } of this.columns) {
       const value = stored[prefix + name] ?? null;
-      row[key] = value === null ? null : decode(value);
+      try {
+        row[key] = value === null ? null : decode(value);
+      } catch {
+        // Such as JSON that was edited by hand. The parser's own message would quote it.
+        const detail = `A row's ${this.name.sql}.${name} cannot be read`;
+        throw new AuthError("internal_error", { detail });
+      }
     }
     return row as Row;
   }
