@@ -56,6 +56,21 @@ test("a short admin token is a configuration error", async () => {
   ).toMatch(/adminToken.*32/);
 });
 
+test("the log comes newest first, and an entry made between pages repeats none", async () => {
+  const { deployment, admin } = administer({ apps: [] });
+  const { id } = (await admin("POST", "/apps", acmeInput(deployment))).data;
+  const rename = (name) => admin("PATCH", `/apps/${id}`, { name });
+  const actionsOf = ({ items }) => items.map(({ action }) => action);
+  await rename("One");
+  await rename("Two");
+  const first = (await admin("GET", "/log?limit=2")).data;
+  await rename("Three");
+  const second = (await admin("GET", `/log?limit=2&after=${first.next}`)).data;
+  expect(actionsOf(first)).toEqual(["app_changed", "app_changed"]);
+  expect(actionsOf(second)).toEqual(["app_added"]);
+  expect(second.next).toBeNull();
+});
+
 describe("apps", () => {
   test("one that is added signs people in, and stops when it is removed", async () => {
     const { deployment, admin } = administer({ apps: [] });
