@@ -1,7 +1,7 @@
 import type { Identity } from "./identities.ts";
 import { allOf, join, Query, type Sql, type Statement, sql } from "./sql.ts";
 import type { Changes, Table } from "./table.ts";
-import { type SocialAppRow, type SocialTokenRow, socialApps, socialTokens } from "./tables.ts";
+import { type SocialAppRow, type SocialTokenRow, socialApps } from "./tables.ts";
 
 function startsWithAny(columns: Sql[], prefixes: string[]): Sql {
   const tests = columns.flatMap((column) =>
@@ -18,18 +18,15 @@ export function selectAppsSealedWith(prefixes: string[]): Query<SocialAppRow> {
 export function selectTokensSealedWith(
   prefixes: string[],
   page: { after: string; limit: number },
-): Query<SocialTokenRow & Identity> {
+): Query<Pick<SocialTokenRow, "id" | "appKey" | "token" | "tokenSecret"> & Identity> {
   const columns = [sql`social_tokens.token`, sql`social_tokens.token_secret`];
+  // No more than it needs, so that damage in another column cannot stop a rotation.
   return new Query(
-    sql`select ${socialTokens.all}, social_accounts.provider, social_accounts.uid
+    sql`select social_tokens.id, social_tokens.app_key appKey, social_tokens.token,
+        social_tokens.token_secret tokenSecret, social_accounts.provider, social_accounts.uid
       from social_tokens join social_accounts on social_accounts.id = social_tokens.account_id
       where social_tokens.id > ${page.after} and ${startsWithAny(columns, prefixes)}
       order by social_tokens.id limit ${page.limit}`,
-    (row) => ({
-      ...socialTokens.read(row),
-      provider: row.provider as string,
-      uid: row.uid as string,
-    }),
   );
 }
 

@@ -45,7 +45,7 @@ export function selectScopes(userId: string): Query<Pick<SocialTokenRow, "accoun
   return new Query(
     sql`select account_id, scopes from social_tokens
       where account_id in (select id from social_accounts where user_id = ${userId})`,
-    (row) => ({ accountId: row.account_id as string, scopes: JSON.parse(row.scopes as string) }),
+    (row) => socialTokens.read(row),
   );
 }
 

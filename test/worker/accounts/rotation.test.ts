@@ -61,6 +61,14 @@ test("re-sealing pages through many tokens, and reports one that does not open",
   expect(await runCron(deployment)).toMatchObject({ resealed: 211, damaged: 1, finished: true });
 });
 
+test("re-sealing is not held up by damage in a column that is not sealed", async () => {
+  const deployment = deploy();
+  await arrive(deployment, ada);
+  await execute("update social_tokens set scopes = '{'");
+  deployment.redeploy({ secret: [NEXT, SECRET] });
+  expect(await runCron(deployment)).toMatchObject({ resealed: 2, damaged: 0, finished: true });
+});
+
 test("re-sealing does not undo a login that comes in between", async () => {
   const deployment = deploy();
   await arrive(deployment, ada);
