@@ -8,6 +8,10 @@ export function signJwt(
   claims: Record<string, unknown>,
   key: CryptoKey,
 ): Promise<string> {
+  // JSON would turn it into null, which a verifier may take for no limit.
+  if (typeof claims.nbf === "number" && !Number.isFinite(claims.nbf)) {
+    throw new TypeError("The nbf claim must be finite");
+  }
   // Cloning refuses a `toJSON` among a hook's claims, which would replace all the others.
   const payload = utf8(JSON.stringify(structuredClone(claims)));
   return new CompactSign(payload).setProtectedHeader(header).sign(key);

@@ -167,8 +167,12 @@ describe("a signed access token", () => {
     expect(payload.exp - payload.iat).toBeLessThanOrEqual(31);
   });
 
-  test("is not issued when a hook's `toJSON` would replace its claims", async () => {
-    const accessTokenClaims = () => ({ toJSON: () => ({ role: "buyer" }) });
+  test.each([
+    ["`toJSON` would replace its claims", { toJSON: () => ({ role: "buyer" }) }],
+    ["`nbf` is not a number", { nbf: Number.NaN }],
+    ["`nbf` never comes", { nbf: Number.POSITIVE_INFINITY }],
+  ])("is not issued when a hook's %s", async (_, claims) => {
+    const accessTokenClaims = () => claims;
     const visitor = await arrive(deploy({ hooks: { accessTokenClaims } }), ada);
     expect((await visitor.api("POST", "/auth/access-token")).code).toBe("internal_error");
   });
