@@ -69,6 +69,6 @@ export function selectImportMatches(
 
 /** Those of the names under which an account is stored. */
 export function selectUsedProviders(names: string[]): Query<{ name: string }> {
-  return new Query(sql`select value name from json_each(${JSON.stringify(names)})
-    where exists (select 1 from social_accounts where provider = value)`);
+  return new Query(sql`select value name from json_each(${JSON.stringify(names)}) wanted
+    where exists (select 1 from social_accounts where provider = wanted.value)`);
 }

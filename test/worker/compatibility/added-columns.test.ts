@@ -1,6 +1,7 @@
 import { env } from "cloudflare:workers";
 import { expect, test } from "vitest";
 import { Database } from "../../../worker/storage/database.ts";
+import { selectUsedProviders } from "../../../worker/storage/import.ts";
 import { selectLinks } from "../../../worker/storage/pending-logins.ts";
 import { selectTokensSealedWith } from "../../../worker/storage/resealing.ts";
 import * as tables from "../../../worker/storage/tables.ts";
@@ -20,6 +21,8 @@ test("joins work when every table has gained the column names of the others", as
       await execute(`alter table ${table.name.sql} add "${name}"`);
     }
   }
+  // The column of `json_each`.
+  await execute("alter table social_accounts add value");
 
   const deployment = deploy();
   for (const client of CLIENTS) {
@@ -27,10 +30,12 @@ test("joins work when every table has gained the column names of the others", as
     expect((await visitor.session()).data.user).toMatchObject({ email_verified: true });
     expect((await visitor.api("GET", "/account/providers")).data).toHaveLength(1);
   }
-  const [tokens, links] = await new Database(env.DB).batch([
+  const [tokens, links, providers] = await new Database(env.DB).batch([
     selectTokensSealedWith(["v1."], { after: "", limit: 10 }),
     selectLinks("none"),
+    selectUsedProviders(["acme", "unused"]),
   ]);
   expect(tokens).toMatchObject([{ uid: ada.sub }]);
   expect(links).toEqual([]);
+  expect(providers).toEqual([{ name: "acme" }]);
 });
